@@ -149,3 +149,8 @@ def can_sample_for_ever(problem: Problem) -> bool:
         return False
     known = problem.known_reward
     return known is None or problem.cost.min() + problem.discount_rate * known <= 0
+
+
+def canonical_order(problem: Problem) -> Any:
+    """Return the order of the systems that their parameters fix, however they were listed."""
+    return np.lexsort((problem.cost, problem.prior_samples, -problem.sigma, -problem.prior_mean))

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from simselect._checks import Array, between, integer, number
 from simselect._jit import kernel, step
+from simselect._progress import progress_bar
 from simselect.diffusion.kernel import cutoff_width
 from simselect.diffusion.scaled import solve
 from simselect.normal import loss, pdf
@@ -153,7 +153,7 @@ def _induct(
     """Step back from the last t to the first. Returns the gain there at `mean`, and at each tie."""
     at_tie = np.zeros(len(t))
     gain = 0.0
-    with tqdm(total=len(t), unit="step", delay=2, disable=None, leave=False) as bar:
+    with progress_bar(len(t), "step") as bar:
         for stop in range(len(t), 0, -_STEPS_PER_CALL):
             start = max(stop - _STEPS_PER_CALL, 0)
             x, mass, gain = _steps(t, start, stop, price, rate, edges, best, x, mass, mean, at_tie)

@@ -121,9 +121,7 @@ def _join(below: Array, above: Array) -> tuple[float, float, float]:
 
 
 @kernel
-def march(
-    rho: float, kappa: float, first: float, h: float, log_widths: Array, gains: Array
-) -> int:
+def march(rho: float, kappa: float, first: float, h: float, log_widths: Array, gains: Array) -> int:
     """Fill `log_widths[side, i]` and `gains[side, i, j]` at log s = first + i * h.
 
     Returns the step at which Newton's method failed, or 0.

@@ -35,7 +35,7 @@ def solve_lattice(kind: str, *, nodes: int = 20, last_s: float = 1e7) -> Lattice
     """Solve a standardized problem by a random walk that moves up, down or not at all.
 
     Whenever the boundary is `2 * nodes` nodes from 0, the node spacing doubles and the time step
-    quadruples. The error falls like 1 / nodes**2, and the time grows like nodes**3.
+    quadruples. At the default the boundary is good to about 1%. The time grows like nodes**3.
 
     Examples
     --------

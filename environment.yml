@@ -1,0 +1,8 @@
+name: simselect
+channels: [conda-forge]
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - --constraint constraints.txt
+      - --editable .[book,dask,test]

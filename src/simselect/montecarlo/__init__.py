@@ -1,0 +1,1 @@
+"""Seeds, blocks, threads or an executor, and estimates with standard errors."""

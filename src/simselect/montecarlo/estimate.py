@@ -1,0 +1,56 @@
+"""A Monte Carlo average with its standard error."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from simselect._checks import Array
+
+Moments = tuple[int, Array, Array]  # count, means, and sums of squared deviations
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A Monte Carlo `mean` and its standard error `se`. It prints the digits that `se` supports.
+
+    Examples
+    --------
+    >>> Estimate(3403.6841, 0.2317)
+    3403.68 ± 0.23
+    """
+
+    mean: float
+    se: float
+
+    def __float__(self) -> float:
+        return self.mean
+
+    def __repr__(self) -> str:
+        if not 0 < self.se < math.inf:
+            return f"{self.mean:.6g}"
+        places = 1 - math.floor(math.log10(self.se))
+        if places > 9:
+            return f"{self.mean:.9g} ± {self.se:.2g}"
+        return " ± ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (self.mean, self.se))
+
+
+def moments(rows: Array) -> Moments:
+    """Reduce each row of a block to what is needed to pool it with others."""
+    means = rows.mean(axis=1)
+    deviations = rows - means[:, None]
+    return rows.shape[1], means, np.square(deviations, out=deviations).sum(axis=1)
+
+
+def pooled(blocks: Iterable[Moments]) -> list[Estimate]:
+    """Merge blocks in order, without the cancellation of a sum of squares."""
+    blocks = iter(blocks)
+    count, means, squares = next(blocks)
+    for size, block_means, block_squares in blocks:
+        shift = block_means - means
+        squares = squares + block_squares + shift**2 * (count * size / (count + size))
+        count += size
+        means = means + shift * (size / count)
+    errors = np.sqrt(squares / (count * (count - 1)))
+    return [Estimate(*pair) for pair in zip(means.tolist(), errors.tolist(), strict=True)]

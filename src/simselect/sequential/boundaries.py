@@ -1,0 +1,88 @@
+"""Rules that compare a system with its rival through the one-system solution."""
+
+import functools
+import math
+
+import numpy as np
+
+from simselect._checks import Array
+from simselect._jit import inline, step
+from simselect.diffusion.discrete import CONTINUITY_CORRECTION
+from simselect.diffusion.scaled import solve
+from simselect.diffusion.standard import StandardSolution, solve_coefficients
+from simselect.problem import Problem
+from simselect.sequential.lookup import BOUNDARIES, CUBE_ROOT, look_up, tabulate
+from simselect.sequential.state import Record
+
+# With discounting, the balance of cost and delay moves with the rival's mean. The boundaries are
+# tabulated for ratios of the two from 2**-_MIXES to 2**_MIXES, and interpolated between them.
+_MIXES = 6
+
+
+def boundary_tables(problem: Problem) -> Array:
+    """Return tables of the widths above and below the rival, in standard units."""
+    if problem.discount_rate == 0:
+        return _mix(math.inf)
+    if problem.k == 1:
+        return _pair(solve(problem).standard)
+    return np.concatenate([_mix(2.0**power) for power in range(-_MIXES, _MIXES + 1)])
+
+
+@functools.cache
+def _mix(cost_over_delay: float) -> Array:
+    by_delay, by_cost = (1 / math.hypot(1, x) for x in (cost_over_delay, 1 / cost_over_delay))
+    return _pair(solve_coefficients(by_delay**2, by_cost**3))
+
+
+def _pair(solution: StandardSolution) -> Array:
+    def below(s: Array) -> Array:
+        return np.minimum(-solution.lower_boundary(s), 1e6 * np.sqrt(s))
+
+    return np.array([tabulate(solution.boundary), tabulate(below)])
+
+
+@step
+def discounted_widths(
+    sigma: float, variance: float, cost: float, origin: float, run: Record, tables: Array
+) -> tuple[float, float, float]:
+    by_delay = math.sqrt(run.rate)
+    by_cost = np.cbrt(max(cost + run.rate * origin, 0.0) / sigma)
+    unit = sigma * math.hypot(by_delay, by_cost)
+    s = variance / (unit * unit)
+    if len(tables) == BOUNDARIES + 2:
+        table, weight = BOUNDARIES, 0.0
+    else:
+        position = min(max(np.log2(by_cost / by_delay) + _MIXES, 0.0), 2 * _MIXES - 1e-9)
+        table, weight = BOUNDARIES + 2 * int(position), position % 1
+    above, below = look_up(tables, table, s), look_up(tables, table + 1, s)
+    if weight > 0:
+        above += weight * (look_up(tables, table + 2, s) - above)
+        below += weight * (look_up(tables, table + 3, s) - below)
+    return above * unit, below * unit, 1 / unit
+
+
+@inline
+def widths(
+    sigma: float, variance: float, cost: float, origin: float, run: Record, tables: Array
+) -> tuple[float, float, float]:
+    """Return how far above and below `origin` sampling one system pays, and 1 / unit."""
+    if run.rate > 0:
+        return discounted_widths(sigma, variance, cost, origin, run, tables)
+    unit = sigma * look_up(tables, CUBE_ROOT, cost / sigma)
+    per_unit = 1 / unit
+    width = unit * look_up(tables, BOUNDARIES, variance * per_unit * per_unit)
+    return width, width, per_unit
+
+
+@inline
+def pairwise_score(s: Record, other: Record, run: Record, tables: Array) -> float:
+    """Score a system by the one-system problem that its difference from `other` resembles.
+
+    That problem has the variance of the difference, which a sample reduces just as much.
+    """
+    variance = s.variance + other.variance
+    sigma = s.sigma * variance / s.variance
+    above, below, _ = widths(sigma, variance, s.cost, other.mu, run, tables)
+    width = above if s.mu > other.mu else below
+    width -= CONTINUITY_CORRECTION * math.sqrt(s.variance / (s.t + 1))
+    return (width - abs(s.mu - other.mu)) / math.sqrt(variance)

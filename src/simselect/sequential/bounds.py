@@ -1,0 +1,277 @@
+"""Bounds on the best expected reward: perfect information above, one stage of sampling below."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize, minimize_scalar
+from scipy.special import log_ndtr
+
+from simselect._checks import Array, number, per_system
+from simselect.normal import LOG_ROOT_2PI, linear_loss, log_linear_loss
+from simselect.problem import Problem, canonical_order, check_problem, fallback
+from simselect.sequential.maximum import expected_maximum, nodes
+
+_POLISHED = 12  # with no more kinds of system than this, each count is also tried one up and down
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bounds:
+    """What the best policy earns lies between `lower` and `upper`.
+
+    Attributes
+    ----------
+    lower : float
+        Expected reward of the best one-stage allocation found.
+    upper : float
+        Expected reward with perfect information, free and at once.
+    allocation : array of int
+        The samples of each system that earn `lower`.
+    """
+
+    lower: float
+    upper: float
+    allocation: Any
+
+    @property
+    def budget(self) -> int:
+        """The samples of `allocation`, in all."""
+        return int(self.allocation.sum())
+
+    def __repr__(self) -> str:
+        return f"Bounds(lower={self.lower:.6g}, upper={self.upper:.6g}, budget={self.budget})"
+
+
+def bounds(problem: Problem) -> Bounds:
+    """Bound the expected reward of the best policy, for any number of systems, by quadrature.
+
+    The search for an allocation is global for one system, and from several starts for more.
+    Whatever it finds, `lower` is that allocation's exact value, and so a true bound.
+
+    Examples
+    --------
+    >>> bounds(Problem(prior_samples=100, sigma=1e5, cost=1))
+    Bounds(lower=3169.7, upper=3989.42, budget=374)
+    """
+    check_problem(problem)
+    order = canonical_order(problem)
+    columns = problem.prior_mean, problem.sigma, problem.prior_samples, problem.cost
+    table = np.column_stack(columns)[order]
+    everyone = _Stage(problem, table)
+    upper = expected_maximum(
+        everyone.mean, everyone.sd, fallback(problem, continuous=True), everyone.counts
+    )
+    lower, allocation = everyone.value(0 * everyone.sd), np.zeros(problem.k, dtype=int)
+    if (longest := everyone.longest(upper, lower)) < 1:
+        return Bounds(lower, max(lower, upper), allocation)
+
+    # Sampling a system a little teaches nothing, so it may be best to leave some out.
+    ranked = _most_promising_first(table[:, 0], table[:, 1] / np.sqrt(table[:, 2]), everyone.floor)
+    starts: dict[int, tuple[float, float, _Stage]] = {}
+
+    def start(size: int) -> float:
+        if size not in starts:
+            stage = _Stage(problem, table, ranked[:size])
+            starts[size] = *stage.best_common_count(longest / size), stage
+        return starts[size][0]
+
+    size = max({math.ceil(problem.k / 1.5**n) for n in range(40)}, key=start)
+    for stride in 2 ** np.arange(size.bit_length())[::-1]:
+        size = max(
+            (size, max(size - int(stride), 1), min(size + int(stride), problem.k)), key=start
+        )
+    for size_tried in {size, problem.k}:
+        _, count, stage = starts[size_tried]
+        samples = stage.rounded(stage.improved(stage.sampled * count, upper - lower))
+        if (value := stage.value(samples)) > lower:
+            lower, allocation[order] = value, samples[stage.kind]
+    return Bounds(lower, max(lower, upper), allocation)
+
+
+def one_stage_value(problem: Problem, samples: ArrayLike) -> float:
+    """Return the expected reward of taking `samples` of each system at once, and then choosing.
+
+    With discounting, each sample is paid for as it starts, at the allocation's average cost.
+
+    Examples
+    --------
+    >>> round(one_stage_value(Problem(prior_samples=100, sigma=1e5, cost=1), 100), 1)
+    2720.9
+    """
+    check_problem(problem)
+    samples = per_system("samples", samples, problem.k, "non-negative")
+    sds = _learned(problem.sigma, problem.prior_samples, samples)
+    best = expected_maximum(problem.prior_mean, sds, fallback(problem))
+    return _net(best, samples.sum(), samples @ problem.cost, problem.discount_rate)
+
+
+def pairwise_bounds(problem: Problem, samples: ArrayLike) -> tuple[float, float]:
+    """Bound the expected largest posterior mean after `samples` of each system, before costs.
+
+    The lower bound counts the one most valuable comparison with the present best. The upper
+    bound adds up all of them.
+
+    Examples
+    --------
+    >>> problem = Problem(k=3, prior_samples=1, sigma=1, cost=1, known_reward=None)
+    >>> [round(x, 3) for x in pairwise_bounds(problem, 1)]
+    [0.399, 0.798]
+    """
+    check_problem(problem)
+    samples = per_system("samples", samples, problem.k, "non-negative")
+    order = canonical_order(problem)
+    means = np.append(problem.prior_mean[order], fallback(problem))
+    sds = np.append(_learned(problem.sigma, problem.prior_samples, samples)[order], 0)
+    best = means.argmax()
+    gaps, sds = np.delete(means[best] - means, best), np.delete(np.hypot(sds, sds[best]), best)
+    open_ = (sds > 0) & (gaps < math.inf)
+    terms = sds[open_] * linear_loss(gaps[open_] / sds[open_])
+    return float(means[best] + terms.max(initial=0)), float(means[best] + terms.sum())
+
+
+def _learned(sigma: Array, t: Array, samples: Array) -> Array:
+    return sigma * np.sqrt(samples / (t * (t + samples)))
+
+
+def _net(best: float, samples: float, money: float, rate: float) -> float:
+    if rate == 0 or samples == 0:
+        return float(best - money)
+    annuity = math.expm1(-rate * samples) / math.expm1(-rate)
+    return float(math.exp(-rate * samples) * best - money / samples * annuity)
+
+
+def _most_promising_first(means: Array, sds: Array, floor: float) -> Any:
+    """Rank systems by the value of perfect information about each alone."""
+    runner_up, best = np.sort(np.append(means, floor))[-2:]
+    gaps = np.where(means == best, best - runner_up, best - means)
+    return np.argsort(-np.log(sds) - log_linear_loss(np.minimum(gaps / sds, 1e8)), kind="stable")
+
+
+class _Stage:
+    """One-stage allocations that treat identical systems alike, and sample only the `chosen`."""
+
+    def __init__(self, problem: Problem, table: Array, chosen: Any = slice(None)) -> None:
+        table = np.column_stack([table, np.zeros(len(table))])
+        table[chosen, -1] = 1
+        kinds, self.kind, counts = np.unique(table, axis=0, return_inverse=True, return_counts=True)
+        self.mean, self.sigma, self.t, self.cost, self.sampled = kinds.T.copy()
+        self.counts, self.sd = counts.astype(float), self.sigma / np.sqrt(self.t)
+        self.floor, self.rate = fallback(problem), problem.discount_rate
+
+    def value(self, samples: Array) -> float:
+        sds, each = _learned(self.sigma, self.t, samples), samples * self.counts
+        best = expected_maximum(self.mean, sds, self.floor, self.counts)
+        return _net(best, each.sum(), each @ self.cost, self.rate)
+
+    def longest(self, upper: float, now: float) -> float:
+        """Return the most samples that perfect information could pay for."""
+        if self.rate == 0:
+            return (upper - now) / self.cost.min()
+        for_ever = self.cost.min() / -math.expm1(-self.rate)
+        if upper <= now:
+            return 0.0
+        return math.log((upper + for_ever) / max(now + for_ever, 1e-20 * (upper - now))) / self.rate
+
+    def best_common_count(self, most: float) -> tuple[float, float]:
+        """Return the best value from the same count of each chosen system, and that count."""
+        logs = np.linspace(0, math.log(max(most, 1.5)), 8 + 3 * int(math.log(max(most, 1))))
+
+        def loss(log_count: float) -> float:
+            return -self.value(self.sampled * math.exp(log_count))
+
+        losses = np.array([loss(x) for x in logs])
+        padded = np.pad(losses, 1, constant_values=np.inf)
+        dips = np.flatnonzero((losses < padded[:-2]) & (losses <= padded[2:]))
+        brackets = [(logs[max(j - 1, 0)], logs[min(j + 1, len(logs) - 1)]) for j in dips]
+        fits = [minimize_scalar(loss, bounds=b, options={"xatol": 1e-7}) for b in brackets]
+        best = min(fits, key=lambda fit: fit.fun)
+        return -best.fun, math.exp(best.x)
+
+    def improved(self, samples: Array, scale: float) -> Array:
+        """Let the counts differ, and climb to a local optimum."""
+        free = samples > 0
+        if free.sum() == 1:
+            return samples
+        origin = self.value(samples)
+
+        def loss(logs: Array) -> tuple[float, Array]:
+            samples[free] = np.exp(logs)
+            slopes = self._slopes(samples, free) * samples[free]
+            return (origin - self.value(samples)) / scale, -slopes / scale
+
+        logs = np.log(samples[free])
+        limits = [(-5, logs[0] + math.log(self.counts.sum()) + 5)] * len(logs)
+        options = {"maxiter": 100 if len(logs) < 1000 else 20, "ftol": 1e-13, "gtol": 1e-10}
+        samples[free] = np.exp(minimize(loss, logs, jac=True, bounds=limits, options=options).x)
+        return samples
+
+    def _slopes(self, samples: Array, free: Any) -> Array:
+        """Return the derivatives of `value` in the counts that are `free`."""
+        sds, each = _learned(self.sigma, self.t, samples), samples * self.counts
+        x, weights = nodes(self.mean, sds, self.counts, self.floor)
+        z = (x[:, None] - self.mean[free]) / sds[free]
+        log_cdf = log_ndtr(z)
+        others = np.exp((log_cdf @ self.counts[free])[:, None] - log_cdf - z * z / 2 - LOG_ROOT_2PI)
+        total, money = each.sum(), each @ self.cost
+        per_sample = (
+            (weights @ (others * z)) * (self.t / (2 * (self.t + samples)))[free] / samples[free]
+        )
+        best = expected_maximum(self.mean, sds, self.floor, self.counts)
+        h = 1e-6 * total
+        by_time = (
+            _net(best, total + h, money, self.rate) - _net(best, total - h, money, self.rate)
+        ) / (2 * h)
+        by_money = _net(0, total, 1, self.rate)
+        slopes = math.exp(-self.rate * total) * per_sample + by_time + by_money * self.cost[free]
+        return self.counts[free] * slopes
+
+    def rounded(self, samples: Array) -> Array:
+        """Return whole counts near `samples`."""
+        samples = np.round(samples)
+        for kind in np.flatnonzero(self.sampled)[: _POLISHED * (len(samples) <= _POLISHED)]:
+            trials = np.tile(samples, (4, 1))
+            trials[:, kind] = samples[kind], samples[kind] + 1, max(samples[kind] - 1, 0), 0
+            samples = max(trials, key=self.value)
+        return samples
+
+
+@dataclass(frozen=True)
+class BuildAdvice:
+    """Whether to build a simulator.
+
+    Attributes
+    ----------
+    action : {"build", "do not build", "cannot tell"}
+    lower, upper : float
+        Bounds on the expected reward of building it and using it well, net of its cost and delay.
+    without : float
+        Expected reward of choosing now.
+    """
+
+    action: str
+    lower: float
+    upper: float
+    without: float
+
+
+def should_build(problem: Problem, *, cost: float, time: float) -> BuildAdvice:
+    """Say whether a simulator is worth its `cost`, paid now, and the `time` to build it.
+
+    `time` is in the units of `discount_rate`: the time that one sample takes.
+
+    Examples
+    --------
+    >>> should_build(Problem(prior_samples=100, sigma=1e5, cost=1), cost=3500, time=0).action
+    'cannot tell'
+    """
+    cost, time = number("cost", cost, "non-negative"), number("time", time, "non-negative")
+    found = bounds(problem)
+    lower, upper = (
+        math.exp(-problem.discount_rate * time) * x - cost for x in (found.lower, found.upper)
+    )
+    known = -math.inf if problem.known_reward is None else problem.known_reward
+    without = max(known, float(problem.prior_mean.max()))
+    action = "build" if lower > without else "do not build" if upper <= without else "cannot tell"
+    return BuildAdvice(action, lower, upper, without)

@@ -1,0 +1,91 @@
+"""One decision of a policy. Monte Carlo and a live simulator both call this."""
+
+from simselect._checks import Array
+from simselect._jit import inline, step
+from simselect.sequential.linear_loss import most_wanted, plan_stage, update_pulls
+from simselect.sequential.lookahead import largest_share, some_budget_pays
+from simselect.sequential.scores import any_positive, highest
+from simselect.sequential.state import (
+    EOC,
+    EOC_1,
+    EQUAL,
+    KG_STAR,
+    LL,
+    LL_STAGE,
+    LL_STAR,
+    NEVER,
+    PAIRWISE,
+    PDE,
+    STOP,
+    Record,
+    Records,
+)
+
+
+@step
+def decide(systems: Records, run: Record, tables: Array) -> int:
+    """Return the system to sample next, or STOP. Call it once after every sample."""
+    if run.samples >= run.max_samples:
+        return STOP
+    if run.owed > 0:
+        return _next_owed(systems)
+    rule = run.allocation
+    if rule == LL_STAGE:
+        run.moved = True  # the pulls were not kept up during the stage
+    if LL <= rule <= LL_STAR or run.stopping in (EOC, EOC_1):
+        update_pulls(systems, run)
+    # Naming a rule lets the compiler drop the others' branches from its loop.
+    if rule == PDE:
+        pick = highest(PDE, systems, run, tables)
+    elif rule == KG_STAR:
+        pick = highest(KG_STAR, systems, run, tables)
+    elif rule <= PAIRWISE:
+        pick = highest(rule, systems, run, tables)
+    elif rule == EQUAL:
+        pick = _least_sampled(systems)
+    elif rule == LL_STAR:
+        pick = largest_share(systems, run, tables)
+    else:
+        pick = most_wanted(systems)
+    if not _goes_on(systems, run, pick, tables):
+        return STOP
+    if rule == LL_STAGE:
+        plan_stage(systems, run, run.allocation_size)
+        return _next_owed(systems)
+    return pick
+
+
+@inline
+def _goes_on(systems: Records, run: Record, pick: int, tables: Array) -> bool:
+    if run.stopping == NEVER or (run.for_ever and systems[run.best].mu <= systems[-1].mu):
+        return True
+    if run.stopping > PAIRWISE:
+        return some_budget_pays(systems, run, tables)
+    if run.stopping == run.allocation and run.stopping_size == run.allocation_size:
+        return systems[pick].score > 0
+    return any_positive(systems, run, pick, tables)
+
+
+@step
+def _least_sampled(systems: Records) -> int:
+    pick = 0
+    for i in range(1, len(systems) - 1):
+        if systems[i].samples < systems[pick].samples:
+            pick = i
+    return pick
+
+
+@step
+def _next_owed(systems: Records) -> int:
+    pick = 0
+    while systems[pick].owed == 0:
+        pick += 1
+    return pick
+
+
+@inline
+def choice(systems: Records, run: Record) -> int:
+    """Return the option to take now: a system, or k for the known reward."""
+    k = len(systems) - 1
+    system = run.runner_up if run.best == k else run.best
+    return system if systems[system].mu >= run.known_reward else k

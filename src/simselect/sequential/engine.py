@@ -1,0 +1,142 @@
+"""The compiled loops that run a policy on a block of instances."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from simselect._checks import Array
+from simselect._jit import inline, kernel, step
+from simselect.normal import pdf, tail
+from simselect.sequential.decision import choice, decide
+from simselect.sequential.maximum import COARSE, excess
+from simselect.sequential.state import STOP, Record, Records, observe
+
+# Rows of the output. The last three are filled only if there is room for them.
+CHOSEN, SAMPLES, PAID, SHORTFALL, LOST, CORRECT = range(6)
+_SEGMENT = 1.01
+
+
+@step
+def run_many(
+    start: Records, start_run: Records, systems: Records, runs: Records, tables: Array,
+    means: Array, sigmas: Array, rng: Generator, cancel: Any, work: Array, out: Array,
+    state: Any, allocate: Any, stop: Any,
+) -> None:  # fmt: skip
+    """Run each instance from the state `start`. `allocate` and `stop` are a user's rules or None."""
+    k = len(systems) - 1
+    for n in range(len(means)):
+        for i in range(k + 1):
+            systems[i] = start[i]
+        runs[0] = start_run[0]
+        run = runs[0]
+        while not cancel[0]:
+            if stop is not None:  # noqa: SIM102 (numba prunes only a bare test against None)
+                if run["owed"] == 0 and stop(state):
+                    break
+            i = decide(systems, run, tables)
+            if i == STOP:
+                break
+            if allocate is not None:
+                wanted = allocate(state)
+                i = int(wanted)
+                if i != wanted or not 0 <= i < k:
+                    raise ValueError("allocation must return a whole number from 0 to k - 1")
+            observe(systems, run, i, means[n, i] + sigmas[n, i] * rng.standard_normal())
+        _record(systems, run, work, out, n)
+
+
+@step
+def _record(systems: Records, run: Record, work: Array, out: Array, n: int) -> None:
+    k, chosen = len(systems) - 1, choice(systems, run)
+    out[CHOSEN, n], out[SAMPLES, n], out[PAID, n] = chosen, run.samples, run.paid
+    if len(out) > SHORTFALL:
+        top = run.known_reward if chosen == k else systems[chosen].mu
+        for i in range(k):
+            work[0, i], work[1, i] = systems[i].mu - top, math.sqrt(systems[i].variance)
+        lost, out[CORRECT, n] = excess(
+            work[0], work[1], work[2], run.known_reward - top, chosen, COARSE
+        )
+        out[LOST, n], out[SHORTFALL, n] = lost, lost + (1 - run.discount) * top + run.paid
+
+
+@inline
+def _goes_on(systems: Records, run: Record, tables: Array, mean: float, t: float) -> bool:
+    s = systems[0]
+    s.mu, s.t, s.variance = mean, t, s.sigma * s.sigma / t
+    run.best = int(mean < systems[1].mu)
+    run.runner_up, run.last, run.moved = 1 - run.best, -1, True
+    return decide(systems, run, tables) != STOP
+
+
+@kernel
+def sure_to_go_on(systems: Records, runs: Records, tables: Array) -> Array:
+    """For one system, return rows (samples, low, high) that spare most calls to the rule.
+
+    Until a row's number of samples, the rule goes on for every mean between low and high.
+    """
+    run, t0, origin = runs[0], systems[0].t, systems[1].mu
+    ends = [0.0]
+    while ends[-1] < min(run.max_samples, 1e12):
+        ends.append(max(ends[-1] + 1, math.floor((t0 + ends[-1]) * _SEGMENT - t0)))
+        ends[-1] = min(ends[-1], ends[-2] * 2 + 64, run.max_samples)
+        if not _goes_on(systems, run, tables, origin, t0 + ends[-1]):
+            break
+    rows = np.empty((len(ends), 3))
+    rows[-1] = math.inf, origin, origin
+    for j in range(len(ends) - 1):
+        rows[j, 0] = ends[j + 1]
+        for column, sign in ((1, -1.0), (2, 1.0)):
+            width = _width(systems, run, tables, sign, t0 + ends[j])
+            if ends[j + 1] - 1 > ends[j]:
+                width = min(width, _width(systems, run, tables, sign, t0 + ends[j + 1] - 1))
+            rows[j, column] = origin + sign * width * 0.999
+    return rows
+
+
+@step
+def _width(systems: Records, run: Record, tables: Array, sign: float, t: float) -> float:
+    inside, outside = 0.0, 16 * systems[0].sigma / math.sqrt(t)
+    for _ in range(24):
+        middle = (inside + outside) / 2
+        if _goes_on(systems, run, tables, systems[1].mu + sign * middle, t):
+            inside = middle
+        else:
+            outside = middle
+    return inside
+
+
+@step
+def run_one(
+    systems: Records, runs: Records, tables: Array, sure: Array,
+    means: Array, sigmas: Array, rng: Generator, cancel: Any, out: Array,
+) -> None:  # fmt: skip
+    """Do what `run_many` does, for one system, at little more than the cost of the draws."""
+    run, s = runs[0], systems[0]
+    prior_mean, t0, known = s.mu, s.t, run.known_reward
+    for n in range(len(means)):
+        truth, sigma = means[n, 0], sigmas[n, 0]
+        total, samples, row = prior_mean * t0, 0.0, 0
+        while samples < run.max_samples and not cancel[0]:
+            t = t0 + samples
+            row += samples >= sure[row, 0]
+            if not sure[row, 1] * t < total < sure[row, 2] * t and not _goes_on(
+                systems, run, tables, total / t, t
+            ):
+                break
+            total += truth + sigma * rng.standard_normal()
+            samples += 1
+        t = t0 + samples
+        mean, delay, paid = total / t, 0.0, s.cost * samples
+        if run.rate > 0:
+            delay = -math.expm1(-run.rate * samples)
+            paid = s.cost * delay * (1 + 1 / run.growth)
+        out[CHOSEN, n], out[SAMPLES, n], out[PAID, n] = mean < known, samples, paid
+        if len(out) > SHORTFALL:
+            sd = s.sigma / math.sqrt(t)
+            z = min(abs(mean - known) / sd, 40.0)
+            wrong = tail(z)
+            lost = sd * (pdf(z) - z * wrong)
+            out[LOST, n], out[CORRECT, n] = lost, 1 - wrong
+            out[SHORTFALL, n] = lost + delay * max(mean, known) + paid

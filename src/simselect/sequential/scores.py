@@ -1,0 +1,90 @@
+"""The rules that give each system a score: sample the highest, and stop when none is positive."""
+
+import math
+
+from simselect._checks import Array
+from simselect._jit import inline, step
+from simselect.sequential.boundaries import pairwise_score, widths
+from simselect.sequential.knowledge import (
+    approximate_budget,
+    fixed_score,
+    fixed_terms,
+    score_of,
+    star_score,
+    star_terms,
+)
+from simselect.sequential.state import KG, KG1, KG_STAR, PAIRWISE, PDE, Record, Records, rival
+
+Terms = tuple[float, float, float]
+
+
+@inline
+def _terms(rule: int, size: float, s: Record, other: Record, run: Record, tables: Array) -> Terms:
+    """Return the parts of a score that, without discounting, depend on this system alone."""
+    if rule == PDE:
+        return widths(s.sigma, s.variance, s.cost, other.mu, run, tables)
+    if rule == KG_STAR:
+        return star_terms(s, tables)
+    if rule in (KG1, KG):
+        samples = 1.0 if rule == KG1 else size / s.weight
+        per_sd, log_worth = fixed_terms(s, samples, max(s.mu, other.mu), run)
+        return per_sd, log_worth, 0.0
+    return 0.0, 0.0, 0.0
+
+
+@inline
+def _score(rule: int, terms: Terms, s: Record, other: Record, run: Record, tables: Array) -> float:
+    gap = abs(s.mu - other.mu)
+    if rule == PDE:
+        return ((terms[0] if s.mu > other.mu else terms[1]) - gap) * terms[2]
+    if rule == KG_STAR:
+        return star_score(s, terms, gap, max(s.mu, other.mu), run, tables)
+    if rule in (KG1, KG):
+        return fixed_score(terms[0], terms[1], gap, tables)
+    if rule == PAIRWISE:
+        return pairwise_score(s, other, run, tables)
+    return score_of(s, approximate_budget(s, gap), gap, max(s.mu, other.mu), run, tables)
+
+
+@step
+def score(rule: int, size: float, systems: Records, run: Record, i: int, tables: Array) -> float:
+    """Return a system's score, computed afresh."""
+    s, other = systems[i], systems[rival(run, i)]
+    return _score(rule, _terms(rule, size, s, other, run, tables), s, other, run, tables)
+
+
+@inline
+def _rescore(rule: int, systems: Records, run: Record, i: int, tables: Array, anew: bool) -> None:
+    s, other = systems[i], systems[rival(run, i)]
+    if anew:
+        s.first, s.second, s.third = _terms(rule, run.allocation_size, s, other, run, tables)
+    s.score = _score(rule, (s.first, s.second, s.third), s, other, run, tables)
+
+
+@inline
+def highest(rule: int, systems: Records, run: Record, tables: Array) -> int:
+    """Bring the allocation's scores up to date, and return the system with the highest."""
+    k = len(systems) - 1
+    anew = run.last < 0 or run.rate > 0
+    if run.last >= 0:
+        _rescore(rule, systems, run, run.last, tables, True)
+    if run.moved:
+        for i in range(k):
+            _rescore(rule, systems, run, i, tables, anew)
+    elif run.best < k:
+        _rescore(rule, systems, run, run.best, tables, anew)
+    pick, top = 0, -math.inf
+    for i in range(k):
+        if systems[i].score > top:
+            pick, top = i, systems[i].score
+    return pick
+
+
+@step
+def any_positive(systems: Records, run: Record, first: int, tables: Array) -> bool:
+    """Say whether the stopping rule finds a system worth sampling, trying `first` first."""
+    k = len(systems) - 1
+    for i in range(first, first + k):
+        if score(run.stopping, run.stopping_size, systems, run, i - k * (i >= k), tables) > 0:
+            return True
+    return False

@@ -1,0 +1,124 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import simselect as ss
+from simselect.sequential.rules import ALLOCATIONS, STOPPING_RULES
+
+UNEQUAL = ss.Problem(
+    prior_mean=[5, 0, -9], prior_samples=[4, 1, 2], sigma=[90, 50, 200], cost=[1, 0.3, 2]
+)
+ALL_ALLOCATIONS = [*ALLOCATIONS, ss.KG(5), ss.LL(4)]
+ALL_STOPPING = [*STOPPING_RULES, ss.KG(5), ss.FixedBudget(9)]
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"discount_rate": 1e-3, "known_reward": 30}, {"discount_rate": 0.01, "cost": 0}]
+)
+def test_one_system_agrees_with_exact_induction(changes):
+    problem = ss.Problem(prior_samples=4, sigma=500, cost=1).replace(**changes)
+    exact = ss.solve_discrete(problem, boundaries=ss.solve(problem).boundaries).value
+    reward = ss.evaluate(
+        ss.Policy(stopping="pde", max_samples=1500), problem, instances=100_000, seed=1
+    ).reward
+    assert abs(reward.mean - exact) < 4 * reward.se < 0.003 * exact
+
+
+@pytest.mark.parametrize("rate", [0, 1e-3])
+@pytest.mark.parametrize("stopping", ALL_STOPPING)
+def test_the_fast_loop_for_one_system_takes_the_same_samples(stopping, rate, monkeypatch):
+    problem = ss.Problem(prior_mean=70, prior_samples=3, sigma=3000, cost=1, discount_rate=rate)
+    fast = ss.evaluate(ss.Policy(stopping=stopping), problem, instances=3000, seed=1)
+    monkeypatch.setattr("simselect.sequential.engine.sure_to_go_on", lambda *_: None)
+    slow = ss.evaluate(ss.Policy(stopping=stopping), problem, instances=3000, seed=1)
+    assert fast.samples == slow.samples
+    assert fast.reward.mean == pytest.approx(slow.reward.mean, rel=1e-6)
+    assert fast.correct_selection.mean == pytest.approx(slow.correct_selection.mean, rel=1e-5)
+
+
+@pytest.mark.parametrize("changes", [{}, {"known_reward": None}, {"discount_rate": 0.003}])
+def test_every_pair_runs_below_the_upper_bound_in_any_order(changes):
+    problem = UNEQUAL.replace(**changes)
+    names = "prior_mean", "prior_samples", "sigma", "cost"
+    shuffled = problem.replace(**{name: getattr(problem, name)[[2, 0, 1]] for name in names})
+    upper = ss.bounds(problem).upper
+    for rules in itertools.product(ALL_ALLOCATIONS, ALL_STOPPING):
+        result = ss.evaluate(ss.Policy(*rules), problem, instances=300, seed=1, plain=True)
+        assert result == ss.evaluate(ss.Policy(*rules), shuffled, instances=300, seed=1, plain=True)
+        assert result.samples.mean > 1
+        assert problem.prior_mean.max() < result.reward.mean < upper + 3 * result.reward.se
+
+
+@pytest.mark.parametrize("allocation", ALL_ALLOCATIONS)
+def test_far_tails_ties_and_many_systems(allocation):
+    far = ss.Problem(
+        prior_mean=[-80, 0, -60], prior_samples=1, sigma=1, cost=1e-3, known_reward=None
+    )
+    tied = ss.Problem(k=4, prior_samples=1, sigma=100, cost=1)
+    for stopping in STOPPING_RULES:
+        result = ss.evaluate(ss.Policy(allocation, stopping), far, instances=2)
+        assert (result.samples.mean, result.correct_selection.mean) == (0, pytest.approx(1))
+        assert (
+            ss.evaluate(ss.Policy(allocation, stopping), tied, instances=20, seed=1).samples.mean
+            > 2
+        )
+    if allocation != "equal":
+        # The hopeless system is the dear one, so the bill shows whether it was sampled.
+        dear = far.replace(cost=[1.01e-3, 1e-3, 1e-3], prior_mean=[-90, 0, -60])
+        result = ss.evaluate(ss.Policy(allocation, ss.FixedBudget(8)), dear, instances=2)
+        assert result.reward.mean == pytest.approx(-8e-3)
+    many = tied.replace(k=10_000)
+    result = ss.evaluate(ss.Policy(allocation, "eoc", max_samples=40), many, instances=2, seed=1)
+    assert 0 < result.reward.mean + 40 < ss.bounds(many).upper
+
+
+def test_a_fixed_budget_earns_the_one_stage_value():
+    problem = UNEQUAL.replace(cost=1, discount_rate=0.01)
+    reward = ss.evaluate(
+        ss.Policy("equal", ss.FixedBudget(12)), problem, instances=50_000, seed=1
+    ).reward
+    assert abs(reward.mean - ss.one_stage_value(problem, 4)) < 4 * reward.se
+
+
+def test_stages_are_whole():
+    samples = ss.evaluate(ss.Policy(ss.LL(7), "eoc"), UNEQUAL, instances=101, seed=1).samples
+    assert round(samples.mean * 101) % 7 == 0 and samples.se > 0
+
+
+def test_rules_of_ones_own_compiled_or_not():
+    problem = ss.Problem(k=3, prior_samples=1, sigma=50, cost=1)
+
+    def fewest(state):
+        return np.argmin(state.samples)
+
+    def enough(state):
+        return state.samples.sum() >= 7
+
+    def in_python(state):
+        return sorted(range(3), key=state.samples.tolist().__getitem__)[0]
+
+    expected = ss.evaluate(ss.Policy("equal", ss.FixedBudget(7)), problem, instances=200, seed=1)
+    assert ss.evaluate(ss.Policy(fewest, enough), problem, instances=200, seed=1) == expected
+    with pytest.warns(UserWarning, match="runs as Python"):
+        assert ss.evaluate(ss.Policy(in_python, enough), problem, instances=200, seed=1) == expected
+    with pytest.raises(ValueError, match="allocation must return"):
+        ss.evaluate(ss.Policy(lambda state: 3, "kg1"), problem, instances=2)
+
+
+def test_a_policy_that_need_never_stop_asks_for_a_cap():
+    problem = ss.Problem(k=2, prior_mean=-1e3, prior_samples=1, sigma=1, discount_rate=0.01)
+    with pytest.raises(ValueError, match="max_samples"):
+        ss.evaluate(ss.Policy("ll", "eoc"), problem)
+    assert (
+        ss.evaluate(ss.Policy("ll", "eoc", max_samples=30), problem, instances=5).samples.mean == 30
+    )
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [{"allocation": "eoc"}, {"stopping": "KG1"}, {"stopping": ss.LL(2)}, {"stopping": ss.KG}],
+)
+def test_an_unknown_rule_lists_the_known(rules):
+    with pytest.raises(ValueError, match=f"{next(iter(rules))} is .*'kg-star'"):
+        ss.Policy(**rules)

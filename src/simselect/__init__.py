@@ -20,6 +20,15 @@ _PUBLIC = {
     "montecarlo.evaluation": "evaluate compare Evaluation",
     "sequential.bounds": "bounds Bounds one_stage_value pairwise_bounds should_build BuildAdvice",
     "sequential.rules": "KG LL FixedBudget State",
+    "montecarlo.procedure": "CapExceeded",
+    "guarantees.constants": "rinott_constant ocf_bound ocf_slippage_bound LossBound "
+    "implied_max_loss implied_delta",
+    "guarantees.two_stage": "OCf Rinott ProcedureS",
+    "guarantees.kn": "KN",
+    "live.selection": "Selection",
+    "live.running": "select SimulationError Interrupted",
+    "live.choice": "Choice",
+    "live.advice": "advise Advice",
     "sequential.policy": "Policy ll_allocation",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
@@ -28,6 +37,8 @@ __version__ = "0.1.0"
 
 
 def __getattr__(name: str) -> Any:
+    if name == "risk":
+        return importlib.import_module("simselect.risk")
     if name not in _HOMES:
         raise AttributeError(f"module 'simselect' has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(f"simselect.{_HOMES[name]}"), name)

@@ -1,6 +1,8 @@
 """The `simselect` command. Each subcommand imports what it needs, so that --help is instant."""
 
 import argparse
+import json
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -42,7 +44,45 @@ def _parser() -> argparse.ArgumentParser:
     book.add_argument("--refresh", action="store_true", help="store the outputs in the chapters")
     book.add_argument("--pdf", action="store_true", help="build a PDF, with LaTeX, not the site")
     book.add_argument("--timeout", type=int, default=900, help="seconds for a cell (default: 900)")
+
+    about = "say, from a file of simulation runs, whether to stop and what to pick or run next"
+    advise = commands.add_parser("advise", help=about, description=about)
+    advise.set_defaults(run=_advise)
+    add = advise.add_argument
+    add("file", metavar="FILE", help="CSV, TSV or xlsx: system and value, or a column per system")
+    add("--cost", type=float, required=True, help="cost of one run, in the units of its value")
+    add("--minimize", action="store_true", help="less is better")
+    add("--known-reward", type=float, metavar="M", help="value of an option that needs no runs")
+    add("--discount-rate", type=float, default=0.0, metavar="D", help="for the time of one run")
+    add("--first-stage", type=int, metavar="N", help="runs that each system needs (default: 10)")
+    add("--system-column", metavar="NAME", help="long form: the column that names the systems")
+    add("--value-column", metavar="NAME", help="long form: the column of results")
+    add("--columns", nargs="+", metavar="NAME", help="wide form: the columns that are systems")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--decimal", choices=".,", help="the decimal mark, where the file leaves it in doubt")
+    add("--encoding", help="if not UTF-8, UTF-16 or Windows-1252")
+    add("--json", action="store_true", help="print JSON")
     return parser
+
+
+def _advise(options: argparse.Namespace) -> None:
+    from simselect.live.advice import advise
+
+    settings = {k: v for k, v in vars(options).items() if k not in ("run", "file", "json")}
+    try:
+        advice = advise(options.file, **settings)
+    except ValueError as error:
+        # Errors name Python's arguments. Here they are options.
+        arguments = r"(?<=with |.. or )(system_column|value_column|columns|sheet|decimal)\b"
+        raise ValueError(
+            re.sub(arguments, lambda m: "--" + m[0].replace("_", "-"), str(error))
+        ) from None
+    text = json.dumps(advice.to_dict(), indent=2) if options.json else str(advice)
+    print(
+        text.encode(sys.stdout.encoding or "utf-8", "replace").decode(
+            sys.stdout.encoding or "utf-8"
+        )
+    )
 
 
 def _book(options: argparse.Namespace) -> None:

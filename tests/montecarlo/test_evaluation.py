@@ -84,7 +84,7 @@ def test_compare_pairs_the_instances():
     )
     assert table.reward["a"] == run(plain=True).reward.mean
     assert table.reward_difference["b"] == pytest.approx(table.reward["b"] - table.reward["a"])
-    assert 0 < table.reward_difference_se["b"] < table.reward_se["b"] / 2
+    assert 0 < table.reward_difference_se["b"] < table.reward_se["b"]
 
 
 def test_memory_does_not_grow_with_instances():

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import simselect as ss
+from simselect.sequential.decision import decide
+from simselect.sequential.policy import initial_state, tables_for
 from simselect.sequential.rules import ALLOCATIONS, STOPPING_RULES
 
 UNEQUAL = ss.Problem(
@@ -63,11 +65,13 @@ def test_far_tails_ties_and_many_systems(allocation):
             ss.evaluate(ss.Policy(allocation, stopping), tied, instances=20, seed=1).samples.mean
             > 2
         )
-    if allocation != "equal":
-        # The hopeless system is the dear one, so the bill shows whether it was sampled.
-        dear = far.replace(cost=[1.01e-3, 1e-3, 1e-3], prior_mean=[-90, 0, -60])
-        result = ss.evaluate(ss.Policy(allocation, ss.FixedBudget(8)), dear, instances=2)
-        assert result.reward.mean == pytest.approx(-8e-3)
+    if allocation not in ("equal", "ll-star"):
+        # The best is all but known, so a tie among underflowed scores would show as sampling it.
+        systems, runs, order = initial_state(
+            policy := ss.Policy(allocation, ss.FixedBudget(9)),
+            far.replace(prior_samples=[1, 1e6, 1]),
+        )
+        assert order[decide(systems, runs[0], tables_for(policy, far))] == 2
     many = tied.replace(k=10_000)
     result = ss.evaluate(ss.Policy(allocation, "eoc", max_samples=40), many, instances=2, seed=1)
     assert 0 < result.reward.mean + 40 < ss.bounds(many).upper

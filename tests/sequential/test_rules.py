@@ -156,7 +156,7 @@ def test_ll_allocations(discounted):
 @pytest.mark.parametrize("rule", ["eoc", "eoc-1"])
 def test_the_budget_search_against_brute_force(rule, discounted):
     rng, far_optima, stops = np.random.default_rng(3), 0, 0
-    for _ in range(50):
+    for _ in range(90):
         p = random_problem(rng, discounted)
         ratios = [np.divide(*value_and_price(p, budget, rule)) for budget in BUDGETS[:2400:24]]
         stopped = first_decision(ss.Policy("equal", rule), p) == STOP
@@ -175,6 +175,16 @@ def test_sequential_ll_follows_the_best_budget():
             money = linear_loss_split(p, BUDGETS[24 * np.argmax(gains)]) * p.cost
             agreed.append(money[first_decision(ss.Policy("ll-star", NEVER), p)] / money.max())
     assert min(agreed) > 0.8 and np.median(agreed) == 1
+
+
+def test_ocba_samples_the_system_furthest_below_its_share():
+    rng = np.random.default_rng(6)
+    for _ in range(100):
+        p = random_problem(rng, False).replace(cost=1, known_reward=None)
+        ratios = (p.sigma[1:] / (p.prior_mean[0] - p.prior_mean[1:])) ** 2
+        ratios = np.append(p.sigma[0] * np.sqrt(np.sum((ratios / p.sigma[1:]) ** 2)), ratios)
+        short = (p.prior_samples.sum() + 1) * ratios / ratios.sum() - p.prior_samples
+        assert first_decision(ss.Policy("ocba", NEVER), p) == short.argmax()
 
 
 @pytest.mark.parametrize("discounted", [False, True])

@@ -79,8 +79,10 @@ def solve_integral_equation(kind: str, *, nodes: int = 50) -> IntegralSolution:
         move = -nudge * np.linalg.solve(jacobian, error)
         correction += move * min(1, 0.1 / np.abs(move).max())
         if np.abs(move).max() < 1e-8:
-            return IntegralSolution(kind, lambda u: guess(u) * np.exp(basis(u) @ correction))
-    raise RuntimeError(f"the integral equation did not converge with {nodes} nodes; use more")
+            break
+    else:
+        raise RuntimeError(f"the integral equation did not converge with {nodes} nodes; use more")
+    return IntegralSolution(kind, lambda u: guess(u) * np.exp(basis(u) @ correction))
 
 
 def _stretch(s: Array) -> Array:

@@ -28,7 +28,7 @@ def quick_boundary(kind: str, s: ArrayLike, *, formula: str = "smooth") -> Any:
     Examples
     --------
     >>> round(quick_boundary("undiscounted", 100), 1)
-    30.7
+    30.8
     """
     one_of("kind", kind, CONSTANTS)
     one_of("formula", formula, ["smooth", *(_PIECES if kind == "discounted" else [])])

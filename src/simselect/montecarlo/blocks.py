@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.random import SeedSequence
 
-
 from simselect._checks import integer
 from simselect._progress import progress_bar
 

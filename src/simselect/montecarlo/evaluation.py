@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.random import SeedSequence, default_rng
 
-from simselect._checks import Array, integer
+from simselect._checks import Array, integer, number
 from simselect.montecarlo.blocks import map_blocks
 from simselect.montecarlo.estimate import Estimate, Moments, moments, pooled
-from simselect.montecarlo.procedure import Outcomes, Procedure, Runner
+from simselect.montecarlo.procedure import Outcomes, Procedure, Runner, Setting
 from simselect.montecarlo.truth import Truth, draw_truth
 from simselect.problem import Problem
 
@@ -57,6 +57,7 @@ def evaluate(
     instances: int = 10_000,
     seed: int | None = None,
     truth: Truth | None = None,
+    skewness: float = 0.0,
     plain: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -74,6 +75,8 @@ def evaluate(
         The same seed gives the same bits, whatever `workers` or `executor` is.
     truth : Problem, Configuration or RandomConfiguration, optional
         Draw the true means from this instead, while the procedure still believes `problem`.
+    skewness : float
+        Make the samples skewed, by a shifted gamma distribution with the same mean and sigma.
     plain : bool
         Average what happened in each instance. By default a `Policy` whose prior is right
         averages its posterior expectations instead, which has the same mean and far less noise.
@@ -93,7 +96,7 @@ def evaluate(
     10.5
     """
     estimates = _estimate(
-        [procedure], problem, truth, plain, instances,
+        [procedure], problem, truth, skewness, plain, instances,
         seed=seed, workers=workers, executor=executor, progress=progress,
     )  # fmt: skip
     return Evaluation(**dict(zip(MEASURES, estimates, strict=True)), instances=int(instances))
@@ -106,6 +109,7 @@ def compare(
     instances: int = 10_000,
     seed: int | None = None,
     truth: Truth | None = None,
+    skewness: float = 0.0,
     plain: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -134,7 +138,7 @@ def compare(
     if not listed:
         raise ValueError(f"procedures is {procedures!r}; give a list or dict of at least one")
     estimates = _estimate(
-        listed, problem, truth, plain, instances, differences=True,
+        listed, problem, truth, skewness, plain, instances, differences=True,
         seed=seed, workers=workers, executor=executor, progress=progress,
     )  # fmt: skip
     cube = np.array([(e.mean, e.se) for e in estimates]).reshape(2, len(listed), -1)
@@ -149,8 +153,8 @@ def block_size(k: int) -> int:
 
 
 def _estimate(
-    procedures: list[Procedure], problem: Truth, truth: Truth | None, plain: bool,
-    instances: int, differences: bool = False, **running: Any,
+    procedures: list[Procedure], problem: Truth, truth: Truth | None, skewness: float,
+    plain: bool, instances: int, differences: bool = False, **running: Any,
 ) -> list[Estimate]:  # fmt: skip
     instances = integer("instances", instances, 2)
     truth = problem if truth is None else truth
@@ -162,16 +166,14 @@ def _estimate(
             f"truth has k = {truth.k} but problem has k = {problem.k}; make them agree"
         )
     belief = problem if isinstance(problem, Problem) else None
-    posterior = not plain and truth == belief
+    setting = Setting(truth.k, belief, not plain and truth == belief, number("skewness", skewness))
     runners = []
     for procedure in procedures:
         if not isinstance(procedure, Procedure):
             raise ValueError(
                 f"procedure is {procedure!r}; give one such as Policy(), or use compare"
             )
-        runners.append(
-            (procedure._runner(truth.k, belief, posterior), procedure._known_reward(belief))
-        )
+        runners.append((procedure._runner(setting), procedure._known_reward(belief)))
     rate = belief.discount_rate if belief else 0.0
     job = functools.partial(_block, runners, truth, rate, differences)
     return pooled(map_blocks(job, instances=instances, block=block_size(truth.k), **running))

@@ -15,17 +15,17 @@ from simselect.sequential.lookup import BOUNDARIES, CUBE_ROOT, look_up, tabulate
 from simselect.sequential.state import Record
 
 # With discounting, the balance of cost and delay moves with the rival's mean. The boundaries are
-# tabulated for ratios of the two from 2**-_MIXES to 2**_MIXES, and interpolated between them.
-_MIXES = 6
+# tabulated for ratios of the two from 2**(-_MIXES / 2) to 2**(_MIXES / 2), and interpolated between them.
+_MIXES = 10
 
 
-def boundary_tables(problem: Problem) -> Array:
+def boundary_tables(problem: Problem, sigma_known: bool) -> Array:
     """Return tables of the widths above and below the rival, in standard units."""
     if problem.discount_rate == 0:
         return _mix(math.inf)
-    if problem.k == 1:
+    if problem.k == 1 and sigma_known:
         return _pair(solve(problem).standard)
-    return np.concatenate([_mix(2.0**power) for power in range(-_MIXES, _MIXES + 1)])
+    return np.concatenate([_mix(2 ** (power / 2)) for power in range(-_MIXES, _MIXES + 1)])
 
 
 @functools.cache
@@ -52,7 +52,7 @@ def discounted_widths(
     if len(tables) == BOUNDARIES + 2:
         table, weight = BOUNDARIES, 0.0
     else:
-        position = min(max(np.log2(by_cost / by_delay) + _MIXES, 0.0), 2 * _MIXES - 1e-9)
+        position = min(max(2 * np.log2(by_cost / by_delay) + _MIXES, 0.0), 2 * _MIXES - 1e-9)
         table, weight = BOUNDARIES + 2 * int(position), position % 1
     above, below = look_up(tables, table, s), look_up(tables, table + 1, s)
     if weight > 0:

@@ -4,6 +4,7 @@ from simselect._checks import Array
 from simselect._jit import inline, step
 from simselect.sequential.linear_loss import most_wanted, plan_stage, update_pulls
 from simselect.sequential.lookahead import largest_share, some_budget_pays
+from simselect.sequential.ocba import most_starved
 from simselect.sequential.scores import any_positive, highest
 from simselect.sequential.state import (
     EOC,
@@ -14,6 +15,7 @@ from simselect.sequential.state import (
     LL_STAGE,
     LL_STAR,
     NEVER,
+    OCBA,
     PAIRWISE,
     PDE,
     STOP,
@@ -27,6 +29,8 @@ def decide(systems: Records, run: Record, tables: Array) -> int:
     """Return the system to sample next, or STOP. Call it once after every sample."""
     if run.samples >= run.max_samples:
         return STOP
+    if run.lacking:
+        return _least_sampled(systems)
     if run.owed > 0:
         return _next_owed(systems)
     rule = run.allocation
@@ -43,6 +47,8 @@ def decide(systems: Records, run: Record, tables: Array) -> int:
         pick = highest(rule, systems, run, tables)
     elif rule == EQUAL:
         pick = _least_sampled(systems)
+    elif rule == OCBA:
+        pick = most_starved(systems, run)
     elif rule == LL_STAR:
         pick = largest_share(systems, run, tables)
     else:

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from simselect._checks import Array
 from simselect._jit import inline, kernel, step
+from simselect.montecarlo.noise import noise
 from simselect.normal import pdf, tail
 from simselect.sequential.decision import choice, decide
 from simselect.sequential.maximum import COARSE, excess
@@ -21,7 +22,8 @@ _SEGMENT = 1.01
 @step
 def run_many(
     start: Records, start_run: Records, systems: Records, runs: Records, tables: Array,
-    means: Array, sigmas: Array, rng: Generator, cancel: Any, work: Array, out: Array,
+    means: Array, sigmas: Array, skewness: float, rng: Generator, cancel: Any,
+    work: Array, out: Array,
     state: Any, allocate: Any, stop: Any,
 ) -> None:  # fmt: skip
     """Run each instance from the state `start`. `allocate` and `stop` are a user's rules or None."""
@@ -33,17 +35,17 @@ def run_many(
         run = runs[0]
         while not cancel[0]:
             if stop is not None:  # noqa: SIM102 (numba prunes only a bare test against None)
-                if run["owed"] == 0 and stop(state):
+                if run["owed"] + run["lacking"] == 0 and stop(state):
                     break
             i = decide(systems, run, tables)
             if i == STOP:
                 break
             if allocate is not None:
-                wanted = allocate(state)
+                wanted = i if run["lacking"] else allocate(state)
                 i = int(wanted)
                 if i != wanted or not 0 <= i < k:
                     raise ValueError("allocation must return a whole number from 0 to k - 1")
-            observe(systems, run, i, means[n, i] + sigmas[n, i] * rng.standard_normal())
+            observe(systems, run, i, means[n, i] + sigmas[n, i] * noise(rng, skewness))
         _record(systems, run, work, out, n)
 
 
@@ -140,3 +142,16 @@ def run_one(
             lost = sd * (pdf(z) - z * wrong)
             out[LOST, n], out[CORRECT, n] = lost, 1 - wrong
             out[SHORTFALL, n] = lost + delay * max(mean, known) + paid
+
+
+# numba never frees a Generator that Python passes straight to a `step`, so Python calls these.
+
+
+@kernel
+def call_many(*arguments: Any) -> None:
+    run_many(*arguments)
+
+
+@kernel
+def call_one(*arguments: Any) -> None:
+    run_one(*arguments)

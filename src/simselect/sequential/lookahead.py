@@ -63,6 +63,16 @@ def _affordable(value: float, systems: Records, run: Record) -> float:
 
 
 @step
+def _perfect_value(systems: Records, run: Record, tables: Array) -> float:
+    best, value = systems[run.best], 0.0
+    for i in range(len(systems)):
+        if i != run.best:
+            s = systems[i]
+            value += _pair_value(best.mu - s.mu, best.variance + s.variance, tables)
+    return value
+
+
+@step
 def some_budget_pays(systems: Records, run: Record, tables: Array) -> bool:
     """Search all budgets of at least 1, and remember in `run.budget` one that pays.
 
@@ -72,12 +82,7 @@ def some_budget_pays(systems: Records, run: Record, tables: Array) -> bool:
     value, cost = appraise(systems, run, run.budget, tables, True)
     if value > cost:
         return True
-    best, value = systems[run.best], 0.0
-    for i in range(len(systems)):
-        if i != run.best:
-            value += _pair_value(
-                best.mu - systems[i].mu, best.variance + systems[i].variance, tables
-            )
+    value = _perfect_value(systems, run, tables)
     budget = math.inf
     while budget > 1:
         budget = max(min(_affordable(value, systems, run), budget / _FINEST), 1.0)
@@ -107,12 +112,16 @@ def _gain(systems: Records, run: Record, budget: float, tables: Array) -> float:
 def largest_share(systems: Records, run: Record, tables: Array) -> int:
     """Return the system that gets most of the budget with the largest gain.
 
-    That budget is followed uphill from its last value, on a geometric grid.
+    That budget is sought on a geometric grid, and then followed uphill for as long as it gains.
     """
     budget = run.star_budget
     gain = _gain(systems, run, budget, tables)
-    if gain <= 0:
-        budget = run.budget if some_budget_pays(systems, run, tables) else 1.0
+    if gain <= 0 or run.last < 0:
+        most = _affordable(_perfect_value(systems, run, tables), systems, run)
+        for power in range(int(math.log(max(most, 1.0)) / math.log(_CLIMB)) + 1):
+            trial = _gain(systems, run, _CLIMB**power, tables)
+            if trial > gain:
+                budget, gain = _CLIMB**power, trial
         gain = _gain(systems, run, budget, tables)
     pick, start = _leader(systems), budget
     for ratio in (_CLIMB, 1 / _CLIMB):

@@ -12,7 +12,7 @@ _X, _W = np.polynomial.legendre.leggauss(8)
 _X, _W = (_X + 1) / 2, _W / 2
 # How many standard deviations to follow, and to span with one panel. Relative errors are about
 # 1e-12 with the first pair, and 1e-6 with the second, which serves inside Monte Carlo.
-FINE, COARSE = (8.5, 1.2), (5.5, 4.0)
+FINE, COARSE = (8.5, 1.2), (6.2, 4.2)
 
 
 @step

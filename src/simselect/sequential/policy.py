@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -13,7 +13,7 @@ from numba.core.errors import NumbaError
 from numpy.random import Generator
 
 from simselect._checks import Array, integer
-from simselect.montecarlo.procedure import Outcomes, Procedure, Runner
+from simselect.montecarlo.procedure import Outcomes, Procedure, Runner, Setting, Steering
 from simselect.problem import Problem, can_sample_for_ever, canonical_order, check_problem, fallback
 from simselect.sequential import engine, state
 from simselect.sequential.boundaries import boundary_tables
@@ -21,6 +21,9 @@ from simselect.sequential.linear_loss import plan_stage, update_pulls
 from simselect.sequential.lookup import common_tables
 from simselect.sequential.maximum import expected_maximum
 from simselect.sequential.rules import KG, LL, FixedBudget, State, encode, view
+from simselect.sequential.steering import PolicySteering
+
+_LOOP = cast(Any, engine.run_many).py_func  # to compile afresh around a user's rules, or run as it is
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,12 +36,15 @@ class Policy(Procedure):
     ----------
     allocation : str, KG, LL or function
         Which system to sample next: "equal", "kg1", "kg-star", "kg-star-approx", "ll", "ll-star",
-        "pde" or "pairwise". A function takes a `State` and returns the system's index.
+        "ocba", "pde" or "pairwise". A function takes a `State` and returns the system's index.
     stopping : str, KG, FixedBudget or function
         When to stop: "kg1", "kg-star", "kg-star-approx", "eoc", "eoc-1", "pde" or "pairwise".
         A function takes a `State` and returns True to stop.
     max_samples : int, optional
         Stop after this many samples in any case.
+    first_stage : int, optional
+        Ignore the problem's prior and sigma. Take this many samples of each system, at least 4,
+        start from a flat prior, and estimate each sigma as the samples arrive.
 
     Notes
     -----
@@ -53,12 +59,15 @@ class Policy(Procedure):
     allocation: str | KG | LL | Callable[[State], int] = "pairwise"
     stopping: str | KG | FixedBudget | Callable[[State], bool] = "pairwise"
     max_samples: int | None = None
+    first_stage: int | None = None
 
     def __post_init__(self) -> None:
         encode("allocation", self.allocation)
         encode("stopping", self.stopping)
         if self.max_samples is not None:
             vars(self)["max_samples"] = integer("max_samples", self.max_samples, 0)
+        if self.first_stage is not None:
+            vars(self)["first_stage"] = integer("first_stage", self.first_stage, 4)
 
     def __repr__(self) -> str:
         given = {name: value for name, value in vars(self).items() if value is not None}
@@ -68,7 +77,8 @@ class Policy(Procedure):
     def _known_reward(self, problem: Problem | None) -> float | None:
         return problem.known_reward if problem else None
 
-    def _runner(self, k: int, problem: Problem | None, posterior: bool) -> Runner:
+    def _runner(self, setting: Setting) -> Runner:
+        problem = setting.problem
         if problem is None:
             raise ValueError(
                 "problem is a configuration, but a Policy needs a prior and costs; "
@@ -76,18 +86,26 @@ class Policy(Procedure):
             )
         systems, runs, order = initial_state(self, problem)
         upper = sure = None
-        if posterior:
+        as_modelled = not (self.first_stage or setting.skewness)
+        if setting.posterior and as_modelled:
             sds = problem.sigma / np.sqrt(problem.prior_samples)
             upper = expected_maximum(problem.prior_mean[order], sds[order], runs[0]["known_reward"])
-        rules = own_rules(self)
-        if k == 1 and not any(rules) and systems[1]["mu"] > -math.inf:
+        if any(rules := own_rules(self)):
+            if _compiled(rules) is None:
+                warnings.warn(
+                    f"numba cannot compile a rule of {self!r}, so it runs as Python, far slower",
+                    stacklevel=4,
+                )
+        elif problem.k == 1 and as_modelled and systems[1]["mu"] > -math.inf:
             sure = engine.sure_to_go_on(systems.copy(), runs.copy(), tables_for(self, problem))
-        elif any(rules) and _compiled(rules) is None:
-            warnings.warn(
-                f"numba cannot compile a rule of {self!r}, so it runs as Python, far more slowly",
-                stacklevel=4,
-            )
-        return functools.partial(_run, self, problem, systems, runs, order, sure, upper)
+        start = systems, runs, order
+        return functools.partial(_run, self, problem, start, sure, upper, setting.skewness)
+
+    def _steering(self, k: int, problem: Problem | None) -> Steering:
+        if problem is None:
+            raise ValueError("cost is None, but a Policy needs it; give the cost of one sample")
+        systems, runs, order = initial_state(self, problem)
+        return PolicySteering(systems, runs[0], order, tables_for(self, problem), *own_rules(self))
 
 
 def ll_allocation(problem: Problem, samples: int) -> Any:
@@ -96,7 +114,7 @@ def ll_allocation(problem: Problem, samples: int) -> Any:
     Examples
     --------
     >>> ll_allocation(Problem(prior_mean=[5, 4, 0], prior_samples=10, sigma=5, cost=1), 50)
-    array([25, 25,  0])
+    array([26, 24,  0])
     """
     check_problem(problem)
     samples = integer("samples", samples, 1)
@@ -119,6 +137,12 @@ def initial_state(policy: Policy, problem: Problem) -> tuple[Any, Any, Any]:
     cap = math.inf if policy.max_samples is None else policy.max_samples
     if isinstance(policy.stopping, FixedBudget):
         cap = min(cap, policy.stopping.samples)
+    first_stage = policy.first_stage or 0
+    if cap < first_stage * problem.k:
+        raise ValueError(
+            f"the budget is {cap} samples, but the first stage needs {first_stage * problem.k}; "
+            "allow more, or give a smaller first_stage"
+        )
     for_ever = can_sample_for_ever(problem)
     if for_ever and cap == math.inf and not callable(policy.stopping):
         raise ValueError(
@@ -150,10 +174,13 @@ def initial_state(policy: Policy, problem: Problem) -> tuple[Any, Any, Any]:
         "allocation": allocation, "allocation_size": allocation_size,
         "stopping": stopping, "stopping_size": stopping_size,
         "discount": 1, "budget": 1, "star_budget": 1,
+        "first_stage": first_stage, "lacking": first_stage * problem.k,
     }  # fmt: skip
     for name, value in settings.items():
         runs[name] = value
     state.restart(systems, runs[0])
+    if first_stage:
+        systems["t"] = 0
     return systems, runs, order
 
 
@@ -161,12 +188,12 @@ def tables_for(policy: Policy, problem: Problem) -> Array:
     """Return the look-up tables that the policy's rules read."""
     if {"pde", "pairwise"}.isdisjoint((policy.stopping, problem.k > 1 and policy.allocation)):
         return common_tables()
-    return _with_boundaries(problem)
+    return _with_boundaries(problem, not policy.first_stage)
 
 
 @functools.lru_cache(maxsize=16)
-def _with_boundaries(problem: Problem) -> Array:
-    return np.concatenate([common_tables(), boundary_tables(problem)])
+def _with_boundaries(problem: Problem, sigma_known: bool) -> Array:
+    return np.concatenate([common_tables(), boundary_tables(problem, sigma_known)])
 
 
 @functools.lru_cache(maxsize=32)
@@ -180,26 +207,27 @@ def _compiled(rules: tuple[Any, Any]) -> tuple[Any, ...] | None:
         )
     except (NumbaError, TypeError):
         return None
-    loop: Any = engine.run_many
-    return numba.njit(nogil=True)(loop.py_func), allocate, stop
+    return numba.njit(nogil=True)(_LOOP), allocate, stop
 
 
 def _run(
-    policy: Policy, problem: Problem, start: Any, start_run: Any, order: Any, sure: Array | None,
-    upper: float | None, means: Array, sigmas: Array, rng: Generator, cancel: Any,
+    policy: Policy, problem: Problem, initial: tuple[Any, Any, Any], sure: Array | None,
+    upper: float | None, skewness: float, means: Array, sigmas: Array, rng: Generator, cancel: Any,
 ) -> Outcomes:  # fmt: skip
+    start, start_run, order = initial
     systems, runs, tables = start.copy(), start_run.copy(), tables_for(policy, problem)
     out = np.empty((3 if upper is None else 6, len(means)))
     if sure is not None:
-        engine.run_one(systems, runs, tables, sure, means, sigmas, rng, cancel, out)
+        engine.call_one(systems, runs, tables, sure, means, sigmas, rng, cancel, out)
     else:
-        loop: Any = engine.run_many
+        loop: Any = engine.call_many
         own: tuple[Any, ...] = None, None, None
         if any(rules := own_rules(policy)):
-            loop, *functions = _compiled(rules) or (loop.py_func, *rules)
+            loop, *functions = _compiled(rules) or (_LOOP, *rules)
             own = view(systems, runs[0]), *functions
         means, sigmas, work = means.take(order, 1), sigmas.take(order, 1), np.ones((3, problem.k))
-        loop(start, start_run, systems, runs, tables, means, sigmas, rng, cancel, work, out, *own)
+        instances = means, sigmas, skewness, rng, cancel
+        loop(start, start_run, systems, runs, tables, *instances, work, out, *own)
     chosen = np.append(order, problem.k)[out[engine.CHOSEN].astype(int)]
     if upper is None:
         return Outcomes(chosen, out[engine.SAMPLES], out[engine.PAID])

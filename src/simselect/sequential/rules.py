@@ -13,7 +13,12 @@ _SCORES = {
     "pde": state.PDE,
     "pairwise": state.PAIRWISE,
 }
-ALLOCATIONS = {"equal": state.EQUAL, "ll": state.LL, "ll-star": state.LL_STAR} | _SCORES
+ALLOCATIONS = {
+    "equal": state.EQUAL,
+    "ll": state.LL,
+    "ll-star": state.LL_STAR,
+    "ocba": state.OCBA,
+} | _SCORES
 STOPPING_RULES = _SCORES | {"eoc": state.EOC, "eoc-1": state.EOC_1}
 
 

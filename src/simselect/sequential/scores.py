@@ -22,7 +22,10 @@ Terms = tuple[float, float, float]
 def _terms(rule: int, size: float, s: Record, other: Record, run: Record, tables: Array) -> Terms:
     """Return the parts of a score that, without discounting, depend on this system alone."""
     if rule == PDE:
-        return widths(s.sigma, s.variance, s.cost, other.mu, run, tables)
+        above, below, per_unit = widths(s.sigma, s.variance, s.cost, other.mu, run, tables)
+        # The diffusion never stops at a tie, and systems with no noise can tie for ever.
+        least = 1e-9 * s.sigma / s.t
+        return above - least, below - least, per_unit
     if rule == KG_STAR:
         return star_terms(s, tables)
     if rule in (KG1, KG):

@@ -15,8 +15,8 @@ Record = Any
 Records = Any
 STOP = -1
 # The rules. Those up to PAIRWISE give each system a score, positive if it is worth sampling.
-KG1, KG, KG_STAR, KG_APPROXIMATE, PDE, PAIRWISE, LL, LL_STAGE, LL_STAR, EQUAL = range(10)
-EOC, EOC_1, NEVER = range(10, 13)
+KG1, KG, KG_STAR, KG_APPROXIMATE, PDE, PAIRWISE, LL, LL_STAGE, LL_STAR, EQUAL, OCBA = range(11)
+EOC, EOC_1, NEVER = range(11, 14)
 
 
 def _record(**kinds: str) -> np.dtype:
@@ -26,7 +26,7 @@ def _record(**kinds: str) -> np.dtype:
 
 SYSTEM = _record(
     f8="""
-    mu t variance sigma cost samples
+    mu t variance sigma cost samples squares
     weight reach
     score first second third
     distance pull lone_pull share owed
@@ -40,13 +40,14 @@ terms of it that change only when this system is sampled; the working of the LL 
 RUN = _record(
     f8="""
     known_reward rate growth max_samples allocation_size stopping_size
-    samples paid discount owed
+    first_stage lacking samples paid discount owed
     budget star_budget shift
     """,
     i8="allocation stopping best runner_up last",
     bool="for_ever moved",
 )
 """`growth` is exp(rate) - 1. `last` is the system sampled last, or -1 to recompute everything.
+`lacking` counts the samples that the first stage still needs.
 `moved` says that the best option's belief has changed, and with it every comparison."""
 
 
@@ -75,6 +76,12 @@ def restart(systems: Records, run: Record) -> None:
 
 
 @inline
+def estimated_sigma(squares: float, samples: float) -> float:
+    """Return the root of the posterior mean of sigma**2. The floor spares a constant system 0 / 0."""
+    return max(math.sqrt(squares / max(samples - 3, 1.0)), 1e-50)
+
+
+@inline
 def observe(systems: Records, run: Record, i: int, value: float) -> None:
     """Pay for a sample of system `i`, and update the belief by Bayes' rule."""
     s = systems[i]
@@ -82,7 +89,11 @@ def observe(systems: Records, run: Record, i: int, value: float) -> None:
     s.t += 1
     s.samples += 1
     weight = 1 / s.t
-    s.mu += (value - s.mu) * weight
+    s.mu = value if s.t == 1 else s.mu + (value - s.mu) * weight
+    if run.first_stage:
+        s.squares += (value - before) * (value - s.mu)
+        s.sigma = estimated_sigma(s.squares, s.samples)
+        s.reach = s.sigma * math.sqrt(s.weight)
     s.variance = s.sigma * s.sigma * weight
     run.samples += 1
     run.paid += run.discount * s.cost
@@ -101,6 +112,9 @@ def observe(systems: Records, run: Record, i: int, value: float) -> None:
     if changed:
         rank(systems, run)
     run.last, run.moved = i, i == best or best != run.best
+    if run.lacking:
+        run.lacking -= s.samples <= run.first_stage
+        run.last, run.moved = -1, True
 
 
 @inline

@@ -1,0 +1,1 @@
+"""Frequentist procedures, which promise something for every configuration of the means."""

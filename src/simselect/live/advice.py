@@ -1,0 +1,182 @@
+"""Advice from a table of runs: stop and pick, or run this next."""
+
+import math
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simselect._checks import one_of
+from simselect.live.cells import read_cells, tidy_rows
+from simselect.live.layout import find_header, find_runs
+from simselect.live.numerals import parse
+from simselect.live.selection import FIRST_STAGE, as_rewards, costs_only
+from simselect.live.summary import as_text, money, statistics, summarize
+from simselect.problem import can_sample_for_ever
+from simselect.sequential.policy import Policy
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Advice:
+    """What to do now.
+
+    Attributes
+    ----------
+    action : {"stop", "continue"}
+    best : str or None
+        The system to pick if you stop now. None if the known reward is better.
+    next : str or None
+        The system to run next. None if the advice is to stop.
+    reason : str
+    opportunity_cost : float
+        Expected shortfall of `best`. NaN while a system has fewer than four runs.
+    table : DataFrame
+        For each system: `runs`, `mean`, and a 95% interval from `low` to `high`.
+    notes : tuple of str
+        What had to be assumed in reading the runs.
+    """
+
+    action: str
+    best: str | None
+    next: str | None
+    reason: str
+    opportunity_cost: float
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+    _minimize: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the advice as data for JSON, with None for NaN."""
+
+        def plain(fields: dict[Any, Any]) -> dict[str, Any]:
+            return {name: None if value != value else value for name, value in fields.items()}
+
+        names = "action", "best", "next", "reason", "opportunity_cost"
+        systems = [plain(row) for row in self.table.reset_index().to_dict("records")]
+        return plain({n: getattr(self, n) for n in names}) | {
+            "systems": systems,
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        best = self.best or "the known reward"
+        if self.action == "stop":
+            lines = [f"Stop, and choose {best}: {self.reason}."]
+        else:
+            lines = [f"Run {self.next} next: {self.reason}.", f"The best so far is {best}."]
+        if self.opportunity_cost >= 0:
+            lines.append(
+                f"Choosing it now has an expected opportunity cost of {money(self.opportunity_cost)}."
+            )
+        lines += [f"Note: {note}" for note in self.notes]
+        return as_text(self.table, minimize=self._minimize) + "\n\n" + "\n".join(lines)
+
+
+def advise(
+    runs: pd.DataFrame | str | os.PathLike[str],
+    *,
+    cost: float,
+    minimize: bool = False,
+    known_reward: float | None = None,
+    discount_rate: float = 0.0,
+    first_stage: int | None = None,
+    system_column: str | None = None,
+    value_column: str | None = None,
+    columns: Sequence[str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Advice:
+    """Say what `Policy()` would do next, with a flat prior, after these runs.
+
+    Parameters
+    ----------
+    runs : DataFrame or path
+        Long form (system, value), wide form (a column for each system), or a log of `select`.
+        A file is CSV, TSV or xlsx, of at most 100 MB and 5 million lines.
+    cost, minimize, known_reward, discount_rate
+        As for `Selection`.
+    first_stage : int, optional
+        Runs that each system needs before any is judged. By default 10.
+    system_column, value_column : str, optional
+        The columns of a long table, if they are not plain from their names or contents.
+    columns : list of str, optional
+        The columns of a wide table that are systems.
+    sheet, decimal, encoding : str, optional
+        For a file that leaves them in doubt.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"old": [9, 11] * 5, "new": [19, 23] * 5})
+    >>> advice = advise(runs, cost=1)
+    >>> advice.action, advice.best
+    ('stop', 'new')
+    """
+    policy = Policy(
+        max_samples=sys.maxsize, first_stage=FIRST_STAGE if first_stage is None else first_stage
+    )
+    decimal = decimal and one_of("decimal", decimal, ".,")
+    if not isinstance(runs, pd.DataFrame | str | os.PathLike):
+        raise ValueError(f"runs is a {type(runs).__name__}; give a DataFrame or a path")
+    if columns and (system_column or value_column or isinstance(columns, str)):
+        raise ValueError(
+            "columns is for a wide table; give a list, and no system_column or value_column"
+        )
+    notes: list[str] = []
+    try:
+        if isinstance(runs, pd.DataFrame):
+            frame = runs.reset_index() if any(runs.index.names) else runs
+            values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+            header = 1, [f"{name}" for name in frame.columns]
+            rows, delimiter, place = [header, *tidy_rows(enumerate(values, 2))], "", 0
+            if not columns and all(isinstance(name, int | float) for name in frame.columns):
+                columns = header[1]
+        else:
+            rows, delimiter = read_cells(Path(runs), encoding, sheet, notes)
+            if not rows:
+                raise ValueError("is empty")
+            wanted = columns or [name for name in (system_column, value_column) if name]
+            place = find_header(rows, wanted, notes)
+        found = find_runs(rows, place, system_column, value_column, columns, notes)
+        del rows
+        numbers = parse(found.cells, found.lines, delimiter, decimal, notes)
+    except ValueError as error:
+        source = "the DataFrame (its header is line 1)" if isinstance(runs, pd.DataFrame) else runs
+        raise ValueError(f"{source}: {error}") from None
+
+    k, sign = len(found.names), -1.0 if minimize else 1.0
+    if k == 1 and known_reward is None:
+        raise ValueError(
+            f"the runs are all of {found.names[0]!r}, so there is nothing to choose between; "
+            "add another system, or give a known reward"
+        )
+    problem = as_rewards(costs_only(k, cost, discount_rate, known_reward), sign)
+    stats = statistics(k, found.system, sign * numbers)
+    steering: Any = policy._steering(k, problem)
+    steering.load(*stats)
+    wanted_now, (chosen, reason) = steering.wanted(), steering.choice()
+    if stats[0][min(chosen, k - 1)] == 0:  # a system with no runs has no mean to be chosen on
+        means = [mean if count else -math.inf for count, mean in zip(*stats[:2], strict=True)]
+        means.append(-math.inf if problem.known_reward is None else problem.known_reward)
+        chosen = means.index(max(means))
+    table, lost = summarize(found.names, stats, sign, problem.known_reward, chosen)
+    following = found.names[max(wanted_now, key=wanted_now.get)] if wanted_now else None
+    if wanted_now and stats[0].min() < (policy.first_stage or 0):
+        reason = f"each system needs {policy.first_stage} runs before its noise can be judged"
+    elif wanted_now:
+        reason = "more runs are worth their cost"
+        if can_sample_for_ever(problem) and discount_rate * -stats[1].max() >= problem.cost.min():
+            reason = "every option is a loss, and with discounting it pays to put a loss off"
+    if constant := [
+        n for n, c, s in zip(found.names, stats[0], stats[2], strict=True) if c > 3 and s == 0
+    ]:
+        notes.append(
+            f"Every run of {constant[0]} gave the same value, so it was taken to have no noise."
+        )
+    best = found.names[chosen] if chosen < k else None
+    action = "continue" if wanted_now else "stop"
+    return Advice(action, best, following, reason, lost, table, tuple(notes), minimize)

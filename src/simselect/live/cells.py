@@ -1,0 +1,154 @@
+"""Read a CSV, TSV or xlsx file into numbered rows of cells, however it was saved."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from simselect.live.numerals import looks_numeric
+
+Row = tuple[int, list[Any]]  # the line number, and cells that are floats or stripped text
+MOST_BYTES, MOST_ROWS = 100_000_000, 5_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def read_cells(
+    path: Path, encoding: str | None, sheet: str | None, notes: list[str]
+) -> tuple[list[Row], str]:
+    """Return the rows that are not empty, and the delimiter ("" for a workbook)."""
+    try:
+        _check_size(path.stat().st_size, MOST_BYTES, "bytes")
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)  # a pipe has no size to check
+    except OSError as error:
+        raise ValueError(f"cannot be read: {error.strerror}") from None
+    _check_size(len(data), MOST_BYTES, "bytes")
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook(data, sheet), ""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("is an old or encrypted Excel file; save it as xlsx or CSV")
+    text = _decode(data, encoding, notes).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise ValueError("is not text; give a CSV, TSV or xlsx file")
+    _check_size(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _delimiter(text[:100_000])
+    return list(_split(text, delimiter)), delimiter
+
+
+def _check_size(size: int, most: int, unit: str) -> None:
+    if size > most:
+        raise ValueError(f"has more than the limit of {most:,} {unit}; give fewer runs or columns")
+
+
+def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = encoding or next(
+        (name for mark, name in _MARKS.items() if data.startswith(mark)), None
+    )
+    if not encoding and data[:200].count(0) > len(data[:200]) / 4:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        try:
+            return data.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise
+            notes.append("The file is not UTF-8, and was read as Windows-1252.")
+            return data.decode("cp1252")
+    except LookupError:
+        raise ValueError(f"encoding is {encoding!r}; give one such as utf-8 or cp1252") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(
+            f"line {line} is not valid {encoding or 'text'}; give the encoding"
+        ) from None
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for raw in reader:
+            if reader.line_num > line and any(delimiter in cell and "\n" in cell for cell in raw):
+                raise csv.Error("a quotation mark is not closed")
+            cells = [cell.strip() for cell in raw]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(f"line {line} cannot be split into cells: {error}") from None
+
+
+def _delimiter(start: str) -> str:
+    """Choose the delimiter that sets numbers apart. A comma, which may be decimal, comes last."""
+    lines = [line for line in start.splitlines()[:200] if line.strip()]
+    scores = {}
+    for delimiter in "\t;|,":
+        rows = (next(csv.reader([line], delimiter=delimiter)) for line in lines)
+        scores[delimiter] = sum(len(r) > 1 and any(map(looks_numeric, r)) for r in rows)
+    best = max(scores.values())
+    return next(d for d, score in scores.items() if score >= min(best, max(2, best / 10)))
+
+
+def _workbook(data: bytes, sheet: str | None) -> list[Row]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
+            size = sum(member.file_size for member in archive.infolist())
+            _check_size(size, 3 * MOST_BYTES, "bytes unpacked")
+            for name in archive.namelist():
+                formula = rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+                if "worksheets/" in name and (bare := re.search(formula, archive.read(name))):
+                    raise ValueError(
+                        f"cell {bare[1].decode()} is a formula with no stored value; "
+                        "open and save the file in a spreadsheet"
+                    )
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            tables = {w.title: list(_sheet_rows(w)) for w in book if sheet in (None, w.title)}
+    except ValueError:
+        raise
+    except Exception as error:  # openpyxl raises many kinds for a damaged file
+        raise ValueError(f"is not a readable xlsx file ({error}); save it as xlsx or CSV") from None
+    tables = {name: rows for name, rows in tables.items() if rows}
+    if len(tables) > 1:
+        tables = {n: r for n, r in tables.items() if any(map(looks_numeric, r[-1][1]))} or tables
+    if len(tables) > 1 or (sheet and not tables):
+        raise ValueError(
+            f"has the sheets {', '.join(map(repr, book.sheetnames))}; say which with sheet"
+        )
+    return next(iter(tables.values()), [])
+
+
+def _sheet_rows(worksheet: Any) -> Iterator[Row]:
+    worksheet.reset_dimensions()  # some programs write a wrong size, which would cut rows off
+    return tidy_rows(zip(itertools.count(1), worksheet.iter_rows(values_only=True)))
+
+
+def tidy_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
+    """Turn a spreadsheet's or a DataFrame's values into cells."""
+    for line, values in rows:
+        cells = [
+            "" if x is None else float(x) if type(x) in (int, float) else str(x).strip()
+            for x in values
+        ]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            yield line, cells

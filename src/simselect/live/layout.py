@@ -1,0 +1,195 @@
+"""Find the systems and their samples in rows of cells, in long or in wide form."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simselect.live.cells import Row
+from simselect.live.log import is_log, unescape
+from simselect.live.names import one_line
+from simselect.live.numerals import looks_numeric
+
+_SYSTEM = re.compile(
+    r"(system|design|alternative|scenario|option|config(uration)?|name)s?(.?(name|id))?"
+)
+_VALUE = re.compile(r"(value|result|output|reward|response|observation|y)s?")
+_COUNTER = re.compile(
+    r"((run|rep(lication|licate)?|iteration|trial|sample|row)s?[ _]?)?"
+    r"(|#|n|no\.?|nr\.?|num(ber)?|id|index|seed)"
+    r"|unnamed: \d+"
+)
+_SUMMARY = {"total", "totals", "sum", "mean", "average", "grand total"}
+_PEEK = 500  # rows that are looked at to tell what a column holds
+
+
+class Runs(NamedTuple):
+    """For each sample: the place of its system in `names`, its cell, and its line."""
+
+    names: list[str]
+    system: Any
+    cells: list[Any]
+    lines: list[int]
+
+
+def text(cell: Any) -> str:
+    return one_line(cell) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def find_header(rows: list[Row], wanted: Sequence[str], notes: list[str]) -> int:
+    """Return the place of the header: the row that names known columns, or first spans the table."""
+    for place in range(min(len(rows), 30)):
+        labels = [text(cell).casefold() for cell in rows[place][1]]
+        if wanted and {name.strip().casefold() for name in wanted} <= set(labels):
+            break
+        if any(map(_SYSTEM.fullmatch, labels)) and any(map(_VALUE.fullmatch, labels)):
+            break
+    else:
+        widths = Counter(len(cells) for _, cells in rows[:_PEEK] if any(map(looks_numeric, cells)))
+        width = max(widths.most_common(1)[0][0] if widths else 1, 1)
+        spans = (len(c) >= width and not text(c[0]).startswith("# ") for _, c in rows)
+        place = next((i for i, spanning in enumerate(spans) if spanning), 0)
+        # In a ragged table most rows may be short, and a title of one cell would seem to span them.
+        while place + 1 < len(rows) and len(rows[place][1]) == 1 < len(rows[place + 1][1]):
+            if looks_numeric(rows[place][1][0]):
+                break
+            place += 1
+    for line, cells in rows[:place]:
+        if all(looks_numeric(cell) for cell in cells if cell != ""):
+            raise ValueError(
+                f"line {line} has numbers above the header on line {rows[place][0]}; remove it"
+            )
+    if place and not is_log(text(rows[0][1][0])):
+        notes.append(
+            f"The header is on line {rows[place][0]}. What is above it was taken for a title."
+        )
+    return place
+
+
+def find_runs(
+    rows: list[Row], place: int, system_column: str | None, value_column: str | None,
+    columns: Sequence[str] | None, notes: list[str],
+) -> Runs:  # fmt: skip
+    """Read the rows below the header, which is `rows[place]`."""
+    line, header = rows[place][0], [text(cell) for cell in rows[place][1]]
+    body = [
+        row for row in rows[place + 1 :] if row[1] != rows[place][1] or looks_numeric(row[1][-1])
+    ]
+    if len(body) < len(rows) - place - 1:
+        notes.append("The header is repeated further down. The repeats were skipped.")
+    if not body:
+        raise ValueError(f"has no runs below its header on line {line}")
+    for at, cells in body:
+        if len(cells) > len(header):
+            raise ValueError(
+                f"line {at} has {len(cells)} cells but the header on line {line} has {len(header)}; "
+                "name every column, and put quotes round a cell that holds the delimiter"
+            )
+
+    def named(name: str) -> int:
+        found = [j for j, label in enumerate(header) if label.casefold() == name.strip().casefold()]
+        if len(found) != 1:
+            raise ValueError(
+                f"line {line} has {len(found)} columns called {name!r}; it has {header}"
+            )
+        return found[0]
+
+    if columns:
+        return _wide(header, line, body, [named(name) for name in columns])
+    sample = body[: _PEEK // 2] + body[_PEEK // 2 :][:: max(len(body) // _PEEK, 1)]
+    peek = {j: [c[j] for _, c in sample if j < len(c) and c[j] != ""] for j in range(len(header))}
+    counters = [j for j in peek if peek[j] and _counts_runs(header[j], peek[j][: _PEEK // 2])]
+    rest = [j for j in peek if j not in counters and (peek[j] or header[j])]
+    wordy = [j for j in rest if sum(map(looks_numeric, peek[j])) < len(peek[j]) / 2]
+    labels = [j for j in peek if _SYSTEM.fullmatch(header[j].casefold())] or wordy
+    if system_column:
+        labels = [named(system_column)]
+    elif not labels and not value_column:
+        repeating = [j for j in rest if _could_be_labels(peek[j])]
+        if len(repeating) == 1 and len(rest) == 2:
+            raise ValueError(
+                f"column {header[repeating[0]]!r} could be a system's results or the names of systems; "
+                "say which with system_column or columns"
+            )
+        if counters:
+            notes.append(
+                f"Column {header[counters[0]] or counters[0] + 1!r} only numbers the runs."
+            )
+        for j in counters:
+            _check_no_summary(body, j)
+        # Whole numbers above fractions can only be names. Any other row of numbers may be a run.
+        whole = all(text(cell).lstrip("-").isdigit() for j in rest for cell in peek[j])
+        if all(map(looks_numeric, header)) and (whole or not all(map(str.isdigit, header))):
+            raise ValueError(f"line {line} has only numbers; add a header, or list it with columns")
+        return _wide(header, line, body, rest)
+    if len(labels) != 1:
+        raise ValueError(
+            f"line {line}: which of {header} names the systems? Say with system_column"
+        )
+    numeric = [j for j in peek if j not in labels and j not in wordy and peek[j]]
+    values = [j for j in peek if _VALUE.fullmatch(header[j].casefold()) and j not in labels]
+    values = values or [j for j in numeric if j not in counters] or numeric
+    values = [named(value_column)] if value_column else values
+    if len(values) != 1:
+        raise ValueError(f"line {line}: which of {header} holds the values? Say with value_column")
+    if looks_numeric(header[values[0]]):
+        notes.append(f"There is no header, so line {line} was read as a run.")
+        body.insert(0, rows[place])
+    return _long(body, labels[0], values[0], is_log(text(rows[0][1][0])), notes)
+
+
+def _counts_runs(label: str, cells: list[Any]) -> bool:
+    matches = [re.fullmatch(r"(?:[^\W\d]+[ _#]*)?(\d+)(?:[.,]0+)?", text(cell)) for cell in cells]
+    numbers = [int(match[1]) for match in matches if match]
+    if len(numbers) < len(cells) - 3 or len(numbers) < len(cells) / 2:
+        return False
+    in_order = len(numbers) > 2 and numbers[0] <= 1 and set(np.diff(numbers)) == {1}
+    return in_order or bool(_COUNTER.fullmatch(label.casefold()))
+
+
+def _could_be_labels(cells: list[Any]) -> bool:
+    counts = Counter(cells)
+    return 1 < len(counts) <= len(cells) / 3 and min(counts.values()) > 1
+
+
+def _check_no_summary(body: list[Row], column: int) -> None:
+    for line, cells in body[-10:]:
+        cell = cells[column : column + 1]
+        named = cell and text(cell[0]).casefold() in _SUMMARY
+        if named and sum(other[column : column + 1] == cell for _, other in body) == 1:
+            raise ValueError(f"line {line} is a {cell[0]!r}, not a run; remove it")
+
+
+def _wide(header: list[str], line: int, body: list[Row], chosen: list[int]) -> Runs:
+    names = [header[j] for j in chosen]
+    if not names or not all(names) or len(set(names)) < len(names):
+        raise ValueError(f"line {line} has the systems {names}; give each a name of its own")
+    system, values, lines = [], [], []
+    for at, cells in body:
+        for i, j in enumerate(chosen):
+            if j < len(cells) and cells[j] != "":
+                system.append(i)
+                values.append(cells[j])
+                lines.append(at)
+    return Runs(names, np.array(system, dtype=int), values, lines)
+
+
+def _long(body: list[Row], label: int, value: int, escaped: bool, notes: list[str]) -> Runs:
+    _check_no_summary(body, label)
+    places: dict[str, int] = {}
+    seen: dict[Any, int] = {}
+    system = np.empty(len(body), dtype=int)
+    for i, (line, cells) in enumerate(body):
+        if len(cells) <= max(label, value) or cells[label] == "" or cells[value] == "":
+            raise ValueError(f"line {line} lacks its system or its value; fill it in or remove it")
+        if cells[label] not in seen:
+            name = unescape(text(cells[label])) if escaped else text(cells[label])
+            seen[cells[label]] = places.setdefault(name, len(places))
+        system[i] = seen[cells[label]]
+    if len({name.casefold() for name in places}) < len(places):
+        notes.append("Some names differ only in case, and were taken for different systems.")
+    return Runs(
+        list(places), system, [cells[value] for _, cells in body], [line for line, _ in body]
+    )

@@ -1,0 +1,137 @@
+"""Run a procedure on a Python simulator, and lose no sample whatever happens."""
+
+import contextlib
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from concurrent import futures
+from typing import Any
+
+from numpy.random import Generator, SeedSequence, default_rng
+
+from simselect._checks import number
+from simselect._progress import progress_bar
+from simselect.live.choice import Choice
+from simselect.live.selection import Selection
+from simselect.montecarlo.procedure import Procedure
+
+Simulator = Callable[[Any, Generator], float]
+_IN_FLIGHT = 1024
+
+
+class SimulationError(RuntimeError):
+    """The simulator raised, or returned no finite number. `selection` holds the samples so far."""
+
+    selection: Selection
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped `select`. `selection` holds the samples so far."""
+
+    selection: Selection
+
+
+def select(
+    simulate: Simulator,
+    systems: Iterable[Any],
+    procedure: Procedure | None = None,
+    *,
+    executor: futures.Executor | None = None,
+    progress: bool = True,
+    **settings: Any,
+) -> Choice:
+    """Simulate until the procedure stops, and return its choice.
+
+    Parameters
+    ----------
+    simulate : function
+        `simulate(system, rng)` returns one sample. Its `rng` depends only on the seed, the system's
+        place in the list and the number of the run, so a resumed run repeats an unbroken one.
+    systems, procedure
+        As for `Selection`.
+    executor : concurrent.futures.Executor, optional
+        Runs each batch: a first or second stage, a round of KN, or a stage of `LL`.
+    progress : bool
+    **settings
+        `cost`, `seed`, `minimize`, `log`, `resume` and the other arguments of `Selection`.
+
+    Raises
+    ------
+    SimulationError, Interrupted, CapExceeded
+        Call again with ``resume=error.selection``, or with the same `log`, to go on. In a console
+        or notebook, the last error is ``sys.last_value``.
+
+    Examples
+    --------
+    >>> from simselect import OCf
+    >>> select(lambda x, rng: rng.normal(x), [0, 1, 3], OCf(max_loss=0.4, n0=10), seed=1).best
+    3
+    """
+    if not callable(simulate):
+        raise ValueError(f"simulate is {simulate!r}; give a function of (system, rng)")
+    selection = Selection(systems, procedure, **settings)
+    current: int | None = None
+
+    def job(index: int, run: int) -> Callable[[], float]:
+        nonlocal current
+        current = index
+        return functools.partial(
+            _sample, simulate, selection.systems[index], selection.seed, index, run
+        )
+
+    def finish(request: tuple[int, int], outcome: Callable[[], float]) -> None:
+        try:
+            value = outcome()
+        except Exception as cause:
+            what = f"run {request[1]} of {selection._names[request[0]]} failed with {cause!r}"
+            raise _holding(SimulationError, what, selection) from cause
+        selection._accept((*request, value))
+        bar.update()
+
+    try:
+        with progress_bar(None, "run", progress) as bar:
+            while first := list(itertools.islice(requests := iter(selection._requests()), 1)):
+                batch = itertools.chain(first, requests)
+                if executor is None:
+                    for request in batch:
+                        finish(request, job(*request))
+                else:
+                    _in_parallel(executor, batch, job, finish)
+    except KeyboardInterrupt:
+        what = "interrupted" + ("" if current is None else f" at {selection._names[current]}")
+        raise _holding(Interrupted, what, selection) from None
+    return selection.result()
+
+
+def _sample(simulate: Simulator, system: Any, seed: int, index: int, run: int) -> float:
+    value: Any = simulate(system, default_rng(SeedSequence(seed, spawn_key=(index, run))))
+    is_bool = isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
+    return number("its value", value * 1.0 if is_bool else value)
+
+
+def _holding(kind: Any, what: str, selection: Selection) -> BaseException:
+    way = "the same log" if selection._log else "resume=error.selection"
+    error = kind(f"{what}. The samples so far are kept: call select again with {way} to go on.")
+    error.selection = selection
+    return error
+
+
+def _in_parallel(
+    executor: futures.Executor, batch: Iterator[tuple[int, int]],
+    job: Callable[[int, int], Callable[[], float]], finish: Callable[..., None],
+) -> None:  # fmt: skip
+    pending: dict[futures.Future[float], tuple[int, int]] = {}
+    try:
+        while True:
+            for request in itertools.islice(batch, _IN_FLIGHT - len(pending)):
+                pending[executor.submit(job(*request))] = request
+            if not pending:
+                return
+            for future in futures.wait(pending, 0.25, futures.FIRST_COMPLETED).done:
+                finish(pending.pop(future), future.result)
+    finally:
+        # After a failure, the runs under way have been paid for: wait for them, and keep them.
+        started = [future for future in pending if not future.cancel()]
+        for future in futures.as_completed(started):
+            with contextlib.suppress(SimulationError, KeyboardInterrupt):
+                finish(pending[future], future.result)

@@ -29,6 +29,9 @@ sphinx:
     - sphinx_proof
     - sphinx_exercise
     - sphinx-mathjax-offline
+    - simselect.publishing.explorers
+    - simselect.publishing.front
+    - simselect.publishing.online
     - simselect.publishing.report
   config:
     autodoc_member_order: bysource
@@ -39,6 +42,9 @@ sphinx:
     bibtex_default_style: plain
     nb_render_markdown_format: myst
     nb_merge_streams: true
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/reference/using
       - file: book/reference/notation
+      - file: book/reference/explorers
   - caption: One system
     numbered: 1
     chapters:
@@ -13,8 +14,33 @@ parts:
       - file: book/one-system/free-boundary
       - file: book/one-system/quick-approximation
       - file: book/one-system/when-to-stop
+  - caption: Many systems
+    numbered: 1
+    chapters:
+      - file: book/many-systems/one-index
+      - file: book/many-systems/worth-building
+      - file: book/many-systems/knowledge-gradients
+  - caption: Guarantees
+    numbered: 1
+    chapters:
+      - file: book/guarantees/opportunity-cost
+  - caption: Choosing a procedure
+    numbered: 1
+    chapters:
+      - file: book/choosing/three-layers
+      - file: book/choosing/voting-machines
+      - file: book/choosing/contest
+  - caption: Going further
+    numbered: 1
+    chapters:
+      - file: book/going-further/beyond
+      - file: book/going-further/your-own-simulator
   - caption: Reference
     chapters:
       - file: book/reference/replication
       - file: book/reference/api
+      - file: book/reference/files
+      - file: book/reference/speed
+      - file: book/reference/teaching
+      - file: book/reference/citing
       - file: book/reference/bibliography

@@ -29,6 +29,7 @@ _PUBLIC = {
     "live.running": "select SimulationError Interrupted",
     "live.choice": "Choice",
     "live.advice": "advise Advice",
+    "sequential.two_systems": "solve_two_systems TwoSystemSolution",
     "sequential.policy": "Policy ll_allocation",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}

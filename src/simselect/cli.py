@@ -54,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--minimize", action="store_true", help="less is better")
     add("--known-reward", type=float, metavar="M", help="value of an option that needs no runs")
     add("--discount-rate", type=float, default=0.0, metavar="D", help="for the time of one run")
-    add("--first-stage", type=int, metavar="N", help="runs that each system needs (default: 10)")
+    add("--first-stage", type=int, metavar="N", help="runs that each system needs (default: 6)")
     add("--system-column", metavar="NAME", help="long form: the column that names the systems")
     add("--value-column", metavar="NAME", help="long form: the column of results")
     add("--columns", nargs="+", metavar="NAME", help="wide form: the columns that are systems")
@@ -73,10 +73,9 @@ def _advise(options: argparse.Namespace) -> None:
         advice = advise(options.file, **settings)
     except ValueError as error:
         # Errors name Python's arguments. Here they are options.
-        arguments = r"(?<=with |.. or )(system_column|value_column|columns|sheet|decimal)\b"
-        raise ValueError(
-            re.sub(arguments, lambda m: "--" + m[0].replace("_", "-"), str(error))
-        ) from None
+        names = r"\b(with|or) (system_column|value_column|columns|sheet|decimal)\b"
+        message = re.sub(names, lambda m: f"{m[1]} --{m[2].replace('_', '-')}", str(error))
+        raise ValueError(message) from None
     text = json.dumps(advice.to_dict(), indent=2) if options.json else str(advice)
     print(
         text.encode(sys.stdout.encoding or "utf-8", "replace").decode(

@@ -84,17 +84,23 @@ class Problem:
         """Return a copy with some arguments changed."""
         return Problem(**(self._arguments() | changes))
 
-    def batched(self, size: int) -> "Problem":
+    def batched(self, size: ArrayLike, *, discount_rate: float | None = None) -> "Problem":
         """Return the problem in which one sample is the average of `size` runs.
 
-        The belief about each mean, and the cost and discounting of each run, stay as they are.
+        The belief about each mean, and the cost of each run, stay as they are. If the systems' runs
+        take unequal times, give a `size` for each that makes the batches equally long, and the
+        `discount_rate` for one batch.
         """
-        size = integer("size", size, 1)
+        sizes = np.array([integer("size", n, 1) for n in per_system("size", size, self.k).tolist()])
+        if discount_rate is None and self.discount_rate and np.ptp(sizes):
+            raise ValueError(
+                "size differs between systems; give the discount_rate of one batch too"
+            )
         return self.replace(
-            prior_samples=self.prior_samples / size,
-            sigma=self.sigma / math.sqrt(size),
-            cost=self.cost * size,
-            discount_rate=self.discount_rate * size,
+            prior_samples=self.prior_samples / sizes,
+            sigma=self.sigma / np.sqrt(sizes),
+            cost=self.cost * sizes,
+            discount_rate=self.discount_rate * sizes[0] if discount_rate is None else discount_rate,
         )
 
     def _arguments(self) -> dict[str, Any]:

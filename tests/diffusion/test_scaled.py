@@ -58,7 +58,10 @@ def test_nothing_to_choose_between():
     assert ss.solve(alone).value == ss.bounds(alone).lower == ss.bounds(alone).upper == 7
     for rule in ("pde", "pairwise", "kg1", "eoc", "kg-star-approx"):
         result = ss.evaluate(ss.Policy(stopping=rule), alone, instances=10)
-        assert (result.samples.mean, result.reward.mean) == (0, pytest.approx(7))
+        assert (result.samples.mean, result.reward.mean) == (
+            0,
+            pytest.approx(7, abs=1e-3),
+        )  # 1e-7 of the prior sd
 
 
 def test_solve_needs_one_system():

@@ -101,3 +101,16 @@ def test_a_second_stage_beyond_the_cap_is_refused_and_can_be_resumed():
     assert len(calls) == len(caught.value.selection.data) == 20
     choice = ss.select(simulate, [0, 1], ss.OCf(max_loss=0.1, n0=10), resume=caught.value.selection)
     assert f"needs {len(calls)} samples" in str(caught.value) and sum(choice.samples) == len(calls)
+
+
+def test_the_cheaper_guarantee_allows_for_a_best_system_with_no_noise():
+    procedure, quiet = (
+        ss.OCf(max_loss=1, n0=20, bound="slippage"),
+        ss.ocf_slippage_bound(k=30, n0=20, quiet_best=True),
+    )
+    assert quiet.loss > 1.1 * ss.ocf_slippage_bound(k=30, n0=20).loss
+    truth = ss.Configuration(
+        means=[quiet.difference / procedure.g(30)] + [0] * 29, sigma=[0] + [100] * 29
+    )
+    loss = ss.evaluate(procedure, truth, instances=50_000, seed=1).opportunity_cost
+    assert abs(loss.mean - 1) < 4 * loss.se

@@ -57,7 +57,9 @@ def test_posterior_and_plain_estimates_agree(problem, changes):
     ]
     for name in ("reward", "opportunity_cost", "correct_selection"):
         smooth, plain = (getattr(result, name) for result in both)
-        assert abs(smooth.mean - plain.mean) <= 4 * plain.se + 1e-9
+        assert (
+            abs(smooth.mean - plain.mean) <= 4 * plain.se + 1e-5
+        )  # the quadrature is good to 1e-7 of an sd
         assert smooth.se <= plain.se + 1e-9
 
 

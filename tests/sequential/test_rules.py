@@ -87,6 +87,7 @@ SCORES = {
     "kg-star": lambda p: knowledge(p, BUDGETS[:, None]).max(axis=0),
     "kg-star-approx": approximate_star,
     "pde": lambda p: np.array(list(inside_boundary(p))),
+    "pairwise": lambda p: np.array(list(inside_boundary(p, pairwise=True))),
 }
 
 
@@ -94,7 +95,7 @@ SCORES = {
 @pytest.mark.parametrize("rule", SCORES)
 def test_scores(rule, discounted):
     rng, stops = np.random.default_rng(1), []
-    interpolated = rule == "pde" and discounted
+    interpolated = rule in ("pde", "pairwise") and discounted
     for _ in range(25 if interpolated else 100):
         problem = random_problem(rng, discounted)
         policy = ss.Policy(rule, NEVER)
@@ -188,7 +189,7 @@ def test_ocba_samples_the_system_furthest_below_its_share():
 
 
 @pytest.mark.parametrize("discounted", [False, True])
-@pytest.mark.parametrize("allocation", [*SCORES, "ll", "pairwise"])
+@pytest.mark.parametrize("allocation", [*SCORES, "ll", "ocba"])
 def test_remembered_terms_never_go_stale(allocation, discounted):
     rng = np.random.default_rng(5)
     for _ in range(5):

@@ -56,21 +56,22 @@ def ocf_bound(n0: int) -> LossBound:
     return LossBound(difference, loss(difference))
 
 
-def ocf_slippage_bound(*, k: int, n0: int) -> LossBound:
+def ocf_slippage_bound(*, k: int, n0: int, quiet_best: bool = False) -> LossBound:
     """Return the largest expected loss when k - 1 systems tie below the best, at large variances.
 
-    That no other configuration is worse is a conjecture, examined in "Beyond the papers".
+    With `quiet_best`, the best system has no noise instead, which for many systems is worse. That
+    nothing is worse than both is a conjecture, examined in "Beyond the papers".
 
     Examples
     --------
     >>> round(ocf_slippage_bound(k=10, n0=5).loss, 3)
     0.954
     """
-    return _slippage_bound(integer("k", k, 2), integer("n0", n0, 3) - 1)
+    return _slippage_bound(integer("k", k, 2), integer("n0", n0, 3) - 1, bool(quiet_best))
 
 
 @functools.lru_cache(maxsize=256)
-def _slippage_bound(k: int, nu: int) -> LossBound:
+def _slippage_bound(k: int, nu: int, quiet_best: bool) -> LossBound:
     # The largest of the rivals' errors, at quantiles that crowd toward both tails.
     v = np.arange(-25, 25, 0.01)
     log_u = -np.logaddexp(0, -v)
@@ -78,6 +79,8 @@ def _slippage_bound(k: int, nu: int) -> LossBound:
     weights = 0.01 * np.exp(2 * log_u - v)
 
     def minus_loss(difference: float) -> float:
+        if quiet_best:
+            return difference * math.expm1((k - 1) * math.log1p(-stdtr(nu, -difference)))
         return -difference * float(weights @ stdtr(nu, largest - difference))
 
     best = minimize_scalar(

@@ -46,8 +46,8 @@ class OCf(TwoStage):
     n0 : int
         First-stage samples of each system, at least 3.
     bound : {"proved", "slippage"}
-        "slippage" needs far fewer samples for k > 2. It rests on a conjecture for which "Beyond
-        the papers" gives numerical evidence, and no proof.
+        "slippage" needs far fewer samples for k > 2. It allows for the worse of the two cases of
+        `ocf_slippage_bound`, and rests on the numerical evidence of "Beyond the papers", not on proof.
     max_samples : int, optional
         Refuse a second stage that would take the total beyond this.
 
@@ -70,7 +70,8 @@ class OCf(TwoStage):
     def g(self, k: int) -> float:
         """Return the constant g for `k` systems."""
         if self.bound == "slippage":
-            return ocf_slippage_bound(k=k, n0=self.n0).loss / self.max_loss
+            cases = (ocf_slippage_bound(k=k, n0=self.n0, quiet_best=x) for x in (False, True))
+            return max(case.loss for case in cases) / self.max_loss
         return (integer("k", k, 2) - 1) * ocf_bound(self.n0).loss / self.max_loss
 
 

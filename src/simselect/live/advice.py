@@ -101,7 +101,7 @@ def advise(
     cost, minimize, known_reward, discount_rate
         As for `Selection`.
     first_stage : int, optional
-        Runs that each system needs before any is judged. By default 10.
+        Runs that each system needs before any is judged. By default 6.
     system_column, value_column : str, optional
         The columns of a long table, if they are not plain from their names or contents.
     columns : list of str, optional

@@ -21,7 +21,7 @@ from simselect.montecarlo.procedure import CapExceeded, Procedure
 from simselect.problem import Problem, check_problem
 from simselect.sequential.policy import Policy
 
-FIRST_STAGE = 10  # chosen in "Your own simulator"
+FIRST_STAGE = 6  # chosen in "Your own simulator"
 
 
 class Selection:
@@ -40,7 +40,7 @@ class Selection:
         The value of an option that needs no simulation. By default there is none.
     problem : Problem, optional
         In place of the last three, if you know sigma and have a prior. Without it, a `Policy`
-        takes a first stage of 10 samples unless it names its own, and estimates sigma.
+        takes a first stage of 6 samples unless it names its own, and estimates sigma.
     minimize : bool
         Less is better. Values, prior means and the known reward stay in your own sign.
     max_samples : int, optional

@@ -23,7 +23,9 @@ from simselect.sequential.maximum import expected_maximum
 from simselect.sequential.rules import KG, LL, FixedBudget, State, encode, view
 from simselect.sequential.steering import PolicySteering
 
-_LOOP = cast(Any, engine.run_many).py_func  # to compile afresh around a user's rules, or run as it is
+_LOOP = cast(
+    Any, engine.run_many
+).py_func  # to compile afresh around a user's rules, or run as it is
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,0 +1,58 @@
+"""A Sphinx extension for the chapters that readers download, or open on Binder or Colab.
+
+If SIMSELECT_REPOSITORY holds the address of a GitHub repository whose `gh-pages` branch serves the
+site, the launch buttons appear, and each chapter gets a first cell that installs the package.
+"""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from simselect.publishing.plain import plain_chapters
+
+_INSTALL = """import importlib.util
+
+if importlib.util.find_spec("simselect") is None:
+    %pip install --quiet "simselect[book] @ git+{address}"
+"""
+
+
+def _repository() -> str:
+    return os.environ.get("SIMSELECT_REPOSITORY", "").rstrip("/")
+
+
+def _add_buttons(app: Any, config: Any) -> None:
+    if address := _repository():
+        config.html_theme_options.update(
+            repository_url=address,
+            repository_branch="gh-pages",
+            path_to_docs="_sources",
+            use_repository_button=True,
+            launch_buttons={
+                "notebook_interface": "jupyterlab",
+                "binderhub_url": "https://mybinder.org",
+                "colab_url": "https://colab.research.google.com",
+            },
+        )
+
+
+def _write_downloads(app: Any, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    for file, book in plain_chapters(Path(app.srcdir)).items():
+        if address := _repository():
+            commit = os.environ.get("SIMSELECT_COMMIT")
+            source = _INSTALL.format(address=f"{address}@{commit}" if commit else address)
+            book.cells.insert(1, nbformat.v4.new_code_cell(source.rstrip(), id="install"))
+        nbformat.write(book, Path(app.outdir, "_sources", file))
+    if _repository():
+        Path(app.outdir, ".nojekyll").touch()  # or Pages hides folders that start with _
+        Path(app.outdir, "runtime.txt").write_text("python-3.11\n")  # for Binder
+
+
+def setup(app: Any) -> dict[str, Any]:
+    app.connect("config-inited", _add_buttons)
+    app.connect("build-finished", _write_downloads)
+    return {"parallel_read_safe": True}

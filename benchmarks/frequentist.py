@@ -40,10 +40,17 @@ def report() -> str:
 
     kn = ss.KN(pcs=0.95, delta=1, n0=10)
     slow, fast, result = seconds(theirs, 3) / 30, seconds(lambda: ours(kn), 3) / 20_000, ours(kn)
+    figures = {
+        "simselect": (fast, result.samples.mean, result.correct_selection.mean),
+        f"sim-tools {version('sim-tools')}": (
+            slow,
+            model.samples / len(choices),
+            choices.count(9) / len(choices),
+        ),
+    }
     rows = [
-        ["simselect", f"{1e6 * fast:,.0f}", f"{result.samples.mean:,.0f}", f"{result.correct_selection.mean:.2f}"],
-        [f"sim-tools {version('sim-tools')}", f"{1e6 * slow:,.0f}", f"{model.samples / len(choices):,.0f}", f"{np.mean(np.equal(choices, 9)):.2f}"],
-    ]  # fmt: skip
+        [name, f"{1e6 * t:,.0f}", f"{n:,.0f}", f"{p:.2f}"] for name, (t, n, p) in figures.items()
+    ]
 
     loose, tight = (ss.OCf(max_loss=loss, n0=10) for loss in (1, 1e-3))
     growth = seconds(lambda: ours(tight)) / seconds(lambda: ours(loose))

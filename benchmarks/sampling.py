@@ -2,7 +2,7 @@
 
 import tracemalloc
 
-from timing import draw, seconds, target
+from timing import in_draws, target
 
 import simselect as ss
 from simselect.publishing.tables import markdown
@@ -30,7 +30,7 @@ def timed(policy: ss.Policy, k: int, instances: int, workers: int = 1) -> tuple[
         )
 
     samples = run().samples.mean
-    return seconds(run, 3) / (instances * samples * draw()), samples
+    return in_draws(run) / (instances * samples), samples
 
 
 def peak_memory(instances: int) -> float:
@@ -44,7 +44,7 @@ def peak_memory(instances: int) -> float:
 def report() -> str:
     single = []
     for rule in ONE_SYSTEM:
-        cost, samples = timed(ss.Policy(stopping=rule), 1, 300_000)
+        cost, samples = timed(ss.Policy(stopping=rule), 1, 100_000)
         single.append(
             [f"`{rule}`", f"{samples:.0f}", target(f"k = 1, {rule}", cost <= 1.5, f"{cost:.2f}")]
         )
@@ -52,8 +52,8 @@ def report() -> str:
     many = []
     for name, (rules, most) in POLICIES.items():
         policy = ss.Policy(*rules)
-        costs = {k: timed(policy, k, n)[0] for k, n in {2: 20_000, 10: 4090, 100: 240}.items()}
-        speedup = timed(policy, 10, 8180)[0] / timed(policy, 10, 8180, workers=2)[0]
+        costs = {k: timed(policy, k, n)[0] for k, n in {2: 10_000, 10: 2045, 100: 240}.items()}
+        speedup = timed(policy, 10, 6544)[0] / timed(policy, 10, 6544, workers=2)[0]
         many.append([
             name, f"{costs[2]:.1f}",
             target(name, costs[10] <= most, f"{costs[10]:.1f} (target {most})"),

@@ -1,6 +1,5 @@
 """How the benchmarks take times and judge targets."""
 
-import functools
 import timeit
 from collections.abc import Callable
 from typing import Any
@@ -16,14 +15,18 @@ def seconds(call: Callable[[], Any], repeats: int = 5) -> float:
     return min(timeit.repeat(call, number=1, repeat=repeats))
 
 
-@functools.cache
 def draw() -> float:
-    """Return the seconds that NumPy takes for one normal number."""
-    rng = np.random.default_rng(0)
-    return seconds(lambda: rng.standard_normal(10**7)) / 10**7
+    """Return the seconds that NumPy takes for one normal number, filling a large array."""
+    rng, array = np.random.default_rng(0), np.empty(10**6)
+    return seconds(lambda: rng.standard_normal(out=array)) / len(array)
+
+
+def in_draws(call: Callable[[], Any]) -> float:
+    """Return a time in draws. Each repeat is timed beside its own draw, as a machine's speed drifts."""
+    return float(np.median([timeit.timeit(call, number=1) / draw() for _ in range(5)]))
 
 
 def target(name: str, met: bool, text: str) -> str:
     if not met:
         MISSED.append(name)
-    return text + ("" if met else ", **missed**")
+    return text + ("" if met else ", MISSED")

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats, unless a name says otherwise
 Sign = Literal["any", "positive", "non-negative"]
 
 

@@ -33,7 +33,7 @@ def inline(function: F) -> F:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def _compile(function: F, **options: bool) -> F:
+def _compile(function: F, **options: Any) -> F:
     folder = _cache_folder(function.__module__)
     # numba reads its cache folder while decorating, so the user's own setting can be put back.
     config: Any = numba.config

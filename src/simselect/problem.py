@@ -62,7 +62,8 @@ class Problem:
     ) -> None:
         if k is None:
             given: list[Any] = [prior_mean, prior_samples, sigma, cost]
-            k = next((len(v) for v in given if np.iterable(v) and not isinstance(v, str)), 1)
+            lists: list[Any] = [v for v in given if np.iterable(v) and not isinstance(v, str)]
+            k = len(lists[0]) if lists else 1
         k = integer("k", k, 1)
         vars(self).update(
             k=k,

@@ -97,7 +97,7 @@ def test_a_page_is_whole_at_both_widths(name, visit):
         spilling = """[...document.querySelectorAll('article *')].filter(x => {
             if (!x.checkVisibility() || x.getBoundingClientRect().right <= innerWidth + 1) return false;
             for (let p = x.parentElement; p.tagName != 'ARTICLE'; p = p.parentElement)
-                if (getComputedStyle(p).overflowX != 'visible' || p.tagName == 'MJX-ASSISTIVE-MML') return false;
+                if (getComputedStyle(p).overflowX != 'visible') return false;
             return true;
         }).map(x => x.outerHTML.slice(0, 100))"""
         assert page.evaluate(spilling) == []

@@ -130,7 +130,7 @@ def _instances(
     """Return each system's count and overall mean."""
     counts, averages = np.empty_like(means), np.empty_like(means)
     for at in np.ndindex(means.shape):
-        sigma = sigmas[at]
+        sigma = float(sigmas[at])
         if skewness == 0:
             # For normal samples the variance is independent of the mean, so two draws suffice.
             n = total_samples(g, sigma * sigma * rng.chisquare(n0 - 1) / (n0 - 1), n0)

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -123,14 +123,14 @@ class Selection:
         log_seed, logged = read_log(self._log, self._names) if self._log else (None, [])
         if resume is not None and getattr(resume, "_names", None) != self._names:
             raise ValueError("resume is not a Selection of the same systems; give error.selection")
-        seeds = {seed, log_seed, resume and resume.seed} - {None}
+        seeds: set[Any] = {seed, log_seed, resume and resume.seed} - {None}
         if len(seeds) > 1:
             raise ValueError(
                 f"the seeds of this run and the one resumed differ: {seeds}; leave seed out"
             )
         self.seed: Any = seeds.pop() if seeds else SeedSequence().entropy
         if self._log:
-            prepare_log(self._log, self.seed)
+            prepare_log(self._log, cast(int, self.seed))
         for sample in logged:
             self._samples.append(sample)
             self._use(sample)

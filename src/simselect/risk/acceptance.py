@@ -140,4 +140,5 @@ def least_expected_cost(
         for s, risks, cost in results
         if risks in accepted
     ]
-    return Cheapest(*min(good, key=lambda x: x[0], default=(math.inf, None, None)), len(results))
+    cost, setting, risks = min(good, key=lambda x: x[0], default=(math.inf, None, None))
+    return Cheapest(cost, setting, risks, len(results))

@@ -62,27 +62,39 @@ def discounted_widths(
 
 
 @inline
-def widths(
-    sigma: float, variance: float, cost: float, origin: float, run: Record, tables: Array
-) -> tuple[float, float, float]:
+def widths(s: Record, origin: float, run: Record, tables: Array) -> tuple[float, float, float]:
     """Return how far above and below `origin` sampling one system pays, and 1 / unit."""
     if run.rate > 0:
-        return discounted_widths(sigma, variance, cost, origin, run, tables)
-    unit = sigma * look_up(tables, CUBE_ROOT, cost / sigma)
-    per_unit = 1 / unit
-    width = unit * look_up(tables, BOUNDARIES, variance * per_unit * per_unit)
-    return width, width, per_unit
+        return discounted_widths(s.sigma, s.variance, s.cost, origin, run, tables)
+    width = s.unit * look_up(tables, BOUNDARIES, s.variance * (s.per_unit * s.per_unit))
+    return width, width, s.per_unit
 
 
 @inline
-def pairwise_score(s: Record, other: Record, run: Record, tables: Array) -> float:
+def pairwise_terms(s: Record) -> tuple[float, float, float]:
+    """Return 1 / variance, the variance in standard units, and the continuity correction."""
+    correction = CONTINUITY_CORRECTION * math.sqrt(s.variance / (s.t + 1))
+    return 1 / s.variance, s.variance * (s.per_unit * s.per_unit), correction
+
+
+@inline
+def pairwise_score(
+    s: Record, terms: tuple[float, float, float], other: Record, run: Record, tables: Array
+) -> float:
     """Score a system by the one-system problem that its difference from `other` resembles.
 
     That problem has the variance of the difference, which a sample reduces just as much.
     """
     variance = s.variance + other.variance
-    sigma = s.sigma * variance / s.variance
-    above, below, _ = widths(sigma, variance, s.cost, other.mu, run, tables)
-    width = above if s.mu > other.mu else below
-    width -= CONTINUITY_CORRECTION * math.sqrt(s.variance / (s.t + 1))
-    return (width - abs(s.mu - other.mu)) / math.sqrt(variance)
+    ratio = variance * terms[0]
+    if ratio > 1e8:  # the system is as good as known, and its problem is off the tables
+        width = 0.0
+    elif run.rate > 0:
+        above, below, _ = discounted_widths(
+            s.sigma * ratio, variance, s.cost, other.mu, run, tables
+        )
+        width = above if s.mu > other.mu else below
+    else:
+        root = look_up(tables, CUBE_ROOT, ratio)
+        width = s.unit * root * root * look_up(tables, BOUNDARIES, terms[1] / root)
+    return (width - terms[2] - abs(s.mu - other.mu)) / math.sqrt(variance)

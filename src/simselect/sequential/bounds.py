@@ -6,15 +6,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize, minimize_scalar
-from scipy.special import log_ndtr
 
 from simselect._checks import Array, number, per_system
-from simselect.normal import LOG_ROOT_2PI, linear_loss, log_linear_loss
+from simselect.normal import linear_loss, log_linear_loss
 from simselect.problem import Problem, canonical_order, check_problem, fallback
-from simselect.sequential.maximum import expected_maximum, nodes
-
-_POLISHED = 12  # with no more kinds of system than this, each count is also tried one up and down
+from simselect.sequential.maximum import expected_maximum
+from simselect.sequential.one_stage import Stage, learned, net_value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +56,7 @@ def bounds(problem: Problem) -> Bounds:
     order = canonical_order(problem)
     columns = problem.prior_mean, problem.sigma, problem.prior_samples, problem.cost
     table = np.column_stack(columns)[order]
-    everyone = _Stage(problem, table)
+    everyone = Stage(problem, table)
     upper = expected_maximum(
         everyone.mean, everyone.sd, fallback(problem, continuous=True), everyone.counts
     )
@@ -69,11 +66,11 @@ def bounds(problem: Problem) -> Bounds:
 
     # Sampling a system a little teaches nothing, so it may be best to leave some out.
     ranked = _most_promising_first(table[:, 0], table[:, 1] / np.sqrt(table[:, 2]), everyone.floor)
-    starts: dict[int, tuple[float, float, _Stage]] = {}
+    starts: dict[int, tuple[float, float, Stage]] = {}
 
     def start(size: int) -> float:
         if size not in starts:
-            stage = _Stage(problem, table, ranked[:size])
+            stage = Stage(problem, table, ranked[:size])
             starts[size] = *stage.best_common_count(longest / size), stage
         return starts[size][0]
 
@@ -102,9 +99,9 @@ def one_stage_value(problem: Problem, samples: ArrayLike) -> float:
     """
     check_problem(problem)
     samples = per_system("samples", samples, problem.k, "non-negative")
-    sds = _learned(problem.sigma, problem.prior_samples, samples)
+    sds = learned(problem.sigma, problem.prior_samples, samples)
     best = expected_maximum(problem.prior_mean, sds, fallback(problem))
-    return _net(best, samples.sum(), samples @ problem.cost, problem.discount_rate)
+    return net_value(best, samples.sum(), float(samples @ problem.cost), problem.discount_rate)
 
 
 def pairwise_bounds(problem: Problem, samples: ArrayLike) -> tuple[float, float]:
@@ -123,7 +120,7 @@ def pairwise_bounds(problem: Problem, samples: ArrayLike) -> tuple[float, float]
     samples = per_system("samples", samples, problem.k, "non-negative")
     order = canonical_order(problem)
     means = np.append(problem.prior_mean[order], fallback(problem))
-    sds = np.append(_learned(problem.sigma, problem.prior_samples, samples)[order], 0)
+    sds = np.append(learned(problem.sigma, problem.prior_samples, samples)[order], 0)
     best = means.argmax()
     gaps, sds = np.delete(means[best] - means, best), np.delete(np.hypot(sds, sds[best]), best)
     open_ = (sds > 0) & (gaps < math.inf)
@@ -131,110 +128,11 @@ def pairwise_bounds(problem: Problem, samples: ArrayLike) -> tuple[float, float]
     return float(means[best] + terms.max(initial=0)), float(means[best] + terms.sum())
 
 
-def _learned(sigma: Array, t: Array, samples: Array) -> Array:
-    return sigma * np.sqrt(samples / (t * (t + samples)))
-
-
-def _net(best: float, samples: float, money: float, rate: float) -> float:
-    if rate == 0 or samples == 0:
-        return float(best - money)
-    annuity = math.expm1(-rate * samples) / math.expm1(-rate)
-    return float(math.exp(-rate * samples) * best - money / samples * annuity)
-
-
 def _most_promising_first(means: Array, sds: Array, floor: float) -> Any:
     """Rank systems by the value of perfect information about each alone."""
     runner_up, best = np.sort(np.append(means, floor))[-2:]
     gaps = np.where(means == best, best - runner_up, best - means)
     return np.argsort(-np.log(sds) - log_linear_loss(np.minimum(gaps / sds, 1e8)), kind="stable")
-
-
-class _Stage:
-    """One-stage allocations that treat identical systems alike, and sample only the `chosen`."""
-
-    def __init__(self, problem: Problem, table: Array, chosen: Any = slice(None)) -> None:
-        table = np.column_stack([table, np.zeros(len(table))])
-        table[chosen, -1] = 1
-        kinds, self.kind, counts = np.unique(table, axis=0, return_inverse=True, return_counts=True)
-        self.mean, self.sigma, self.t, self.cost, self.sampled = kinds.T.copy()
-        self.counts, self.sd = counts.astype(float), self.sigma / np.sqrt(self.t)
-        self.floor, self.rate = fallback(problem), problem.discount_rate
-
-    def value(self, samples: Array) -> float:
-        sds, each = _learned(self.sigma, self.t, samples), samples * self.counts
-        best = expected_maximum(self.mean, sds, self.floor, self.counts)
-        return _net(best, each.sum(), each @ self.cost, self.rate)
-
-    def longest(self, upper: float, now: float) -> float:
-        """Return the most samples that perfect information could pay for."""
-        if self.rate == 0:
-            return (upper - now) / self.cost.min()
-        for_ever = self.cost.min() / -math.expm1(-self.rate)
-        if upper <= now:
-            return 0.0
-        return math.log((upper + for_ever) / max(now + for_ever, 1e-20 * (upper - now))) / self.rate
-
-    def best_common_count(self, most: float) -> tuple[float, float]:
-        """Return the best value from the same count of each chosen system, and that count."""
-        logs = np.linspace(0, math.log(max(most, 1.5)), 8 + 3 * int(math.log(max(most, 1))))
-
-        def loss(log_count: float) -> float:
-            return -self.value(self.sampled * math.exp(log_count))
-
-        losses = np.array([loss(x) for x in logs])
-        padded = np.pad(losses, 1, constant_values=np.inf)
-        dips = np.flatnonzero((losses < padded[:-2]) & (losses <= padded[2:]))
-        brackets = [(logs[max(j - 1, 0)], logs[min(j + 1, len(logs) - 1)]) for j in dips]
-        fits = [minimize_scalar(loss, bounds=b, options={"xatol": 1e-7}) for b in brackets]
-        best = min(fits, key=lambda fit: fit.fun)
-        return -best.fun, math.exp(best.x)
-
-    def improved(self, samples: Array, scale: float) -> Array:
-        """Let the counts differ, and climb to a local optimum."""
-        free = samples > 0
-        if free.sum() == 1:
-            return samples
-        origin = self.value(samples)
-
-        def loss(logs: Array) -> tuple[float, Array]:
-            samples[free] = np.exp(logs)
-            slopes = self._slopes(samples, free) * samples[free]
-            return (origin - self.value(samples)) / scale, -slopes / scale
-
-        logs = np.log(samples[free])
-        limits = [(-5, logs[0] + math.log(self.counts.sum()) + 5)] * len(logs)
-        options = {"maxiter": 100 if len(logs) < 1000 else 20, "ftol": 1e-13, "gtol": 1e-10}
-        samples[free] = np.exp(minimize(loss, logs, jac=True, bounds=limits, options=options).x)
-        return samples
-
-    def _slopes(self, samples: Array, free: Any) -> Array:
-        """Return the derivatives of `value` in the counts that are `free`."""
-        sds, each = _learned(self.sigma, self.t, samples), samples * self.counts
-        x, weights = nodes(self.mean, sds, self.counts, self.floor)
-        z = (x[:, None] - self.mean[free]) / sds[free]
-        log_cdf = log_ndtr(z)
-        others = np.exp((log_cdf @ self.counts[free])[:, None] - log_cdf - z * z / 2 - LOG_ROOT_2PI)
-        total, money = each.sum(), each @ self.cost
-        per_sample = (
-            (weights @ (others * z)) * (self.t / (2 * (self.t + samples)))[free] / samples[free]
-        )
-        best = expected_maximum(self.mean, sds, self.floor, self.counts)
-        h = 1e-6 * total
-        by_time = (
-            _net(best, total + h, money, self.rate) - _net(best, total - h, money, self.rate)
-        ) / (2 * h)
-        by_money = _net(0, total, 1, self.rate)
-        slopes = math.exp(-self.rate * total) * per_sample + by_time + by_money * self.cost[free]
-        return self.counts[free] * slopes
-
-    def rounded(self, samples: Array) -> Array:
-        """Return whole counts near `samples`."""
-        samples = np.round(samples)
-        for kind in np.flatnonzero(self.sampled)[: _POLISHED * (len(samples) <= _POLISHED)]:
-            trials = np.tile(samples, (4, 1))
-            trials[:, kind] = samples[kind], samples[kind] + 1, max(samples[kind] - 1, 0), 0
-            samples = max(trials, key=self.value)
-        return samples
 
 
 @dataclass(frozen=True)

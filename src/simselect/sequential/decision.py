@@ -10,7 +10,6 @@ from simselect.sequential.state import (
     EOC,
     EOC_1,
     EQUAL,
-    KG_STAR,
     LL,
     LL_STAGE,
     LL_STAR,
@@ -24,7 +23,7 @@ from simselect.sequential.state import (
 )
 
 
-@step
+@inline
 def decide(systems: Records, run: Record, tables: Array) -> int:
     """Return the system to sample next, or STOP. Call it once after every sample."""
     if run.samples >= run.max_samples:
@@ -41,8 +40,6 @@ def decide(systems: Records, run: Record, tables: Array) -> int:
     # Naming a rule lets the compiler drop the others' branches from its loop.
     if rule == PDE:
         pick = highest(PDE, systems, run, tables)
-    elif rule == KG_STAR:
-        pick = highest(KG_STAR, systems, run, tables)
     elif rule <= PAIRWISE:
         pick = highest(rule, systems, run, tables)
     elif rule == EQUAL:

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.random import Generator
 
 from simselect._checks import Array
-from simselect._jit import inline, kernel, step
+from simselect._jit import kernel, step
 from simselect.montecarlo.noise import noise
-from simselect.normal import pdf, tail
 from simselect.sequential.decision import choice, decide
-from simselect.sequential.maximum import COARSE, excess
+from simselect.sequential.lookup import LOSS, TAIL, look_up
+from simselect.sequential.maximum import excess
 from simselect.sequential.state import STOP, Record, Records, observe
 
 # Rows of the output. The last three are filled only if there is room for them.
@@ -46,11 +46,11 @@ def run_many(
                 if i != wanted or not 0 <= i < k:
                     raise ValueError("allocation must return a whole number from 0 to k - 1")
             observe(systems, run, i, means[n, i] + sigmas[n, i] * noise(rng, skewness))
-        _record(systems, run, work, out, n)
+        _record(systems, run, tables, work, out, n)
 
 
 @step
-def _record(systems: Records, run: Record, work: Array, out: Array, n: int) -> None:
+def _record(systems: Records, run: Record, tables: Array, work: Array, out: Array, n: int) -> None:
     k, chosen = len(systems) - 1, choice(systems, run)
     out[CHOSEN, n], out[SAMPLES, n], out[PAID, n] = chosen, run.samples, run.paid
     if len(out) > SHORTFALL:
@@ -58,12 +58,12 @@ def _record(systems: Records, run: Record, work: Array, out: Array, n: int) -> N
         for i in range(k):
             work[0, i], work[1, i] = systems[i].mu - top, math.sqrt(systems[i].variance)
         lost, out[CORRECT, n] = excess(
-            work[0], work[1], work[2], run.known_reward - top, chosen, COARSE
+            work[0], work[1], work[2], run.known_reward - top, chosen, tables
         )
         out[LOST, n], out[SHORTFALL, n] = lost, lost + (1 - run.discount) * top + run.paid
 
 
-@inline
+@step
 def _goes_on(systems: Records, run: Record, tables: Array, mean: float, t: float) -> bool:
     s = systems[0]
     s.mu, s.t, s.variance = mean, t, s.sigma * s.sigma / t
@@ -74,9 +74,10 @@ def _goes_on(systems: Records, run: Record, tables: Array, mean: float, t: float
 
 @kernel
 def sure_to_go_on(systems: Records, runs: Records, tables: Array) -> Array:
-    """For one system, return rows (samples, low, high) that spare most calls to the rule.
+    """For one system, return rows that spare most calls to the rule.
 
-    Until a row's number of samples, the rule goes on for every mean between low and high.
+    A row is a number of samples and two intervals. Until that many samples, the rule goes on for
+    every mean inside the first interval, and stops for every mean outside the second.
     """
     run, t0, origin = runs[0], systems[0].t, systems[1].mu
     ends = [0.0]
@@ -85,28 +86,34 @@ def sure_to_go_on(systems: Records, runs: Records, tables: Array) -> Array:
         ends[-1] = min(ends[-1], ends[-2] * 2 + 64, run.max_samples)
         if not _goes_on(systems, run, tables, origin, t0 + ends[-1]):
             break
-    rows = np.empty((len(ends), 3))
-    rows[-1] = math.inf, origin, origin
+    rows = np.empty((len(ends), 5))
+    rows[-1] = math.inf, origin, origin, -math.inf, math.inf
     for j in range(len(ends) - 1):
         rows[j, 0] = ends[j + 1]
         for column, sign in ((1, -1.0), (2, 1.0)):
-            width = _width(systems, run, tables, sign, t0 + ends[j])
+            first = last = _width(systems, run, tables, sign, t0 + ends[j])
             if ends[j + 1] - 1 > ends[j]:
-                width = min(width, _width(systems, run, tables, sign, t0 + ends[j + 1] - 1))
-            rows[j, column] = origin + sign * width * 0.999
+                last = _width(systems, run, tables, sign, t0 + ends[j + 1] - 1)
+            rows[j, column] = origin + sign * 0.999 * min(first[0], last[0])
+            rows[j, column + 2] = origin + sign * 1.001 * max(first[1], last[1])
     return rows
 
 
 @step
-def _width(systems: Records, run: Record, tables: Array, sign: float, t: float) -> float:
+def _width(
+    systems: Records, run: Record, tables: Array, sign: float, t: float
+) -> tuple[float, float]:
+    """Bracket the rule's boundary on one side."""
     inside, outside = 0.0, 16 * systems[0].sigma / math.sqrt(t)
+    if _goes_on(systems, run, tables, systems[1].mu + sign * outside, t):
+        return outside, math.inf
     for _ in range(24):
         middle = (inside + outside) / 2
         if _goes_on(systems, run, tables, systems[1].mu + sign * middle, t):
             inside = middle
         else:
             outside = middle
-    return inside
+    return inside, outside
 
 
 @step
@@ -123,10 +130,10 @@ def run_one(
         while samples < run.max_samples and not cancel[0]:
             t = t0 + samples
             row += samples >= sure[row, 0]
-            if not sure[row, 1] * t < total < sure[row, 2] * t and not _goes_on(
-                systems, run, tables, total / t, t
-            ):
-                break
+            if not sure[row, 1] * t < total < sure[row, 2] * t:
+                near = sure[row, 3] * t < total < sure[row, 4] * t
+                if not (near and _goes_on(systems, run, tables, total / t, t)):
+                    break
             total += truth + sigma * rng.standard_normal()
             samples += 1
         t = t0 + samples
@@ -137,10 +144,9 @@ def run_one(
         out[CHOSEN, n], out[SAMPLES, n], out[PAID, n] = mean < known, samples, paid
         if len(out) > SHORTFALL:
             sd = s.sigma / math.sqrt(t)
-            z = min(abs(mean - known) / sd, 40.0)
-            wrong = tail(z)
-            lost = sd * (pdf(z) - z * wrong)
-            out[LOST, n], out[CORRECT, n] = lost, 1 - wrong
+            z = abs(mean - known) / sd
+            lost = sd * look_up(tables, LOSS, z)
+            out[LOST, n], out[CORRECT, n] = lost, 1 - look_up(tables, TAIL, z)
             out[SHORTFALL, n] = lost + delay * max(mean, known) + paid
 
 

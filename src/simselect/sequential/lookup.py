@@ -1,7 +1,7 @@
 """Piecewise cubic tables of the functions that the rules call for every sample.
 
 Cells are spaced geometrically, so the bits of a float are its cell number. A look-up costs about
-a tenth of an `erfc`, and is good to about eight digits.
+a tenth of an `erfc`, and is good to six digits or more wherever its value matters.
 """
 
 import functools
@@ -9,12 +9,14 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.special import ndtr
 
 from simselect._checks import Array
 from simselect._jit import inline
 from simselect.normal import linear_loss, log_linear_loss, loss_over_pdf
 
-LOSS, LOG_LOSS, LOSS_OVER_PDF, CUBE_ROOT, STAR_VALUE, STAR_BUDGET, STAR_GAP, BOUNDARIES = range(8)
+TAIL, LOSS, LOG_LOSS, LOSS_OVER_PDF, CUBE_ROOT, STAR_VALUE, STAR_BUDGET, STAR_GAP = range(8)
+BOUNDARIES = 8  # the first of the tables that depend on the problem
 _OCTAVES, _BITS = 48, 5  # tables span 2**-48 to 2**48, with 2**5 cells in each octave
 _SHIFT = 52 - _BITS
 _LEAST, _MOST = 2.0**-_OCTAVES, float(np.nextafter(2.0**_OCTAVES, 0))
@@ -55,6 +57,7 @@ def common_tables() -> Array:
         return log_linear_loss(z * np.sqrt(1 + 1 / u)) - np.log(u * (1 + u)) / 2
 
     functions: dict[int, Callable[[Array], Array]] = {
+        TAIL: lambda z: ndtr(-z),
         LOSS: linear_loss,
         LOG_LOSS: log_linear_loss,
         LOSS_OVER_PDF: loss_over_pdf,

@@ -1,18 +1,27 @@
 """The largest of independent normal variables and a constant, by quadrature."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from simselect._checks import Array
-from simselect._jit import kernel, step
+from simselect._jit import inline, kernel, step
 from simselect.normal import loss, pdf, tail
+from simselect.sequential.lookup import TAIL, look_up
 
 _X, _W = np.polynomial.legendre.leggauss(8)
 _X, _W = (_X + 1) / 2, _W / 2
 # How many standard deviations to follow, and to span with one panel. Relative errors are about
 # 1e-12 with the first pair, and 1e-6 with the second, which serves inside Monte Carlo.
-FINE, COARSE = (8.5, 1.2), (6.2, 4.2)
+_FINE, _COARSE = (8.5, 1.2), (6.2, 4.2)
+
+
+@inline
+def _tail(z: float, tables: Any) -> float:
+    if tables is None:
+        return tail(z)
+    return 0.5 - math.copysign(0.5 - look_up(tables, TAIL, abs(z)), z)
 
 
 @step
@@ -39,14 +48,15 @@ def _panel(x: float, means: Array, sds: Array, counts: Array, reach: float, span
 
 @step
 def excess(
-    means: Array, sds: Array, counts: Array, floor: float, watched: int, rule: tuple[float, float]
+    means: Array, sds: Array, counts: Array, floor: float, watched: int, tables: Any
 ) -> tuple[float, float]:
     """Return E[max(floor, variables)], and the chance that variable `watched` is the largest.
 
     There are `counts[i]` copies of variable i. A `watched` of len(means) stands for the floor.
     For full precision, shift the means so that the largest of them and the floor is 0.
+    Given the look-up `tables` and not None, the quadrature is coarse and quick.
     """
-    reach, span = rule
+    reach, span = _FINE if tables is None else _COARSE
     x = total = _start(means, sds, floor, reach)
     wins = 0.0
     width = _panel(x, means, sds, counts, reach, span)
@@ -56,7 +66,7 @@ def excess(
             for i in range(len(means)):
                 if y - means[i] < (reach + span) * sds[i]:
                     z = (y - means[i]) / sds[i]
-                    above = tail(z)
+                    above = _tail(z, tables)
                     if counts[i] > 1:
                         above = -math.expm1(counts[i] * math.log1p(-above))
                     if i == watched:
@@ -79,9 +89,9 @@ def excess(
 @kernel
 def nodes(means: Array, sds: Array, counts: Array, floor: float) -> tuple[Array, Array]:
     """Return the nodes and weights that `excess` uses, for other integrals of the same kind."""
-    edges = [_start(means, sds, floor, COARSE[0])]
+    edges = [_start(means, sds, floor, _COARSE[0])]
     while len(edges) == 1 or edges[-1] > edges[-2]:
-        edges.append(edges[-1] + _panel(edges[-1], means, sds, counts, COARSE[0], COARSE[1]))
+        edges.append(edges[-1] + _panel(edges[-1], means, sds, counts, _COARSE[0], _COARSE[1]))
     left = np.array(edges[:-1]).reshape(-1, 1)
     widths = np.array(edges[1:]).reshape(-1, 1) - left
     return (left + widths * _X).ravel(), (widths * _W).ravel()
@@ -93,4 +103,4 @@ def expected_maximum(means: Array, sds: Array, floor: float, counts: Array | Non
     counts = np.ones(len(means)) if counts is None else counts
     if counts.sum() == 1 and floor == -math.inf:
         return top
-    return top + excess(means - top, np.array(sds), counts, floor - top, -1, FINE)[0]
+    return top + excess(means - top, np.array(sds), counts, floor - top, -1, None)[0]

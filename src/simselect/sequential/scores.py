@@ -4,7 +4,7 @@ import math
 
 from simselect._checks import Array
 from simselect._jit import inline, step
-from simselect.sequential.boundaries import pairwise_score, widths
+from simselect.sequential.boundaries import pairwise_score, pairwise_terms, widths
 from simselect.sequential.knowledge import (
     approximate_budget,
     fixed_score,
@@ -22,10 +22,9 @@ Terms = tuple[float, float, float]
 def _terms(rule: int, size: float, s: Record, other: Record, run: Record, tables: Array) -> Terms:
     """Return the parts of a score that, without discounting, depend on this system alone."""
     if rule == PDE:
-        above, below, per_unit = widths(s.sigma, s.variance, s.cost, other.mu, run, tables)
-        # The diffusion never stops at a tie, and systems with no noise can tie for ever.
-        least = 1e-9 * s.sigma / s.t
-        return above - least, below - least, per_unit
+        return widths(s, other.mu, run, tables)
+    if rule == PAIRWISE:
+        return pairwise_terms(s)
     if rule == KG_STAR:
         return star_terms(s, tables)
     if rule in (KG1, KG):
@@ -39,13 +38,14 @@ def _terms(rule: int, size: float, s: Record, other: Record, run: Record, tables
 def _score(rule: int, terms: Terms, s: Record, other: Record, run: Record, tables: Array) -> float:
     gap = abs(s.mu - other.mu)
     if rule == PDE:
-        return ((terms[0] if s.mu > other.mu else terms[1]) - gap) * terms[2]
+        # The diffusion never stops at a tie, and systems with no noise can tie for ever.
+        return ((terms[0] if s.mu > other.mu else terms[1]) - gap) * terms[2] - 1e-12
     if rule == KG_STAR:
         return star_score(s, terms, gap, max(s.mu, other.mu), run, tables)
     if rule in (KG1, KG):
         return fixed_score(terms[0], terms[1], gap, tables)
     if rule == PAIRWISE:
-        return pairwise_score(s, other, run, tables)
+        return pairwise_score(s, terms, other, run, tables)
     return score_of(s, approximate_budget(s, gap), gap, max(s.mu, other.mu), run, tables)
 
 
@@ -57,8 +57,7 @@ def score(rule: int, size: float, systems: Records, run: Record, i: int, tables:
 
 
 @inline
-def _rescore(rule: int, systems: Records, run: Record, i: int, tables: Array, anew: bool) -> None:
-    s, other = systems[i], systems[rival(run, i)]
+def _rescore(rule: int, s: Record, other: Record, run: Record, tables: Array, anew: bool) -> None:
     if anew:
         s.first, s.second, s.third = _terms(rule, run.allocation_size, s, other, run, tables)
     s.score = _score(rule, (s.first, s.second, s.third), s, other, run, tables)
@@ -67,19 +66,23 @@ def _rescore(rule: int, systems: Records, run: Record, i: int, tables: Array, an
 @inline
 def highest(rule: int, systems: Records, run: Record, tables: Array) -> int:
     """Bring the allocation's scores up to date, and return the system with the highest."""
-    k = len(systems) - 1
+    k, best = len(systems) - 1, systems[run.best]
     anew = run.last < 0 or run.rate > 0
     if run.last >= 0:
-        _rescore(rule, systems, run, run.last, tables, True)
-    if run.moved:
+        _rescore(rule, systems[run.last], best, run, tables, True)
+    if anew and run.moved:
         for i in range(k):
-            _rescore(rule, systems, run, i, tables, anew)
-    elif run.best < k:
-        _rescore(rule, systems, run, run.best, tables, anew)
+            _rescore(rule, systems[i], best, run, tables, True)
+    elif run.moved:
+        for i in range(k):
+            _rescore(rule, systems[i], best, run, tables, False)
+    if run.best < k:  # above, it may have been compared with itself
+        _rescore(rule, best, systems[run.runner_up], run, tables, anew)
     pick, top = 0, -math.inf
     for i in range(k):
-        if systems[i].score > top:
-            pick, top = i, systems[i].score
+        # Arithmetic, because the processor cannot predict this as a branch.
+        pick += (i - pick) * (systems[i].score > top)
+        top = max(top, systems[i].score)
     return pick
 
 

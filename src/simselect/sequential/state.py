@@ -24,18 +24,18 @@ def _record(**kinds: str) -> np.dtype:
     return np.dtype(fields, align=True)
 
 
+# Row by row: the belief and the cost; what a sample counts for in a budget, and the terms that
+# `set_sigma` keeps; the score, and its terms that change only when this system is sampled; the
+# working of the LL allocation.
 SYSTEM = _record(
     f8="""
     mu t variance sigma cost samples squares
-    weight reach
+    weight reach unit per_unit
     score first second third
     distance pull lone_pull share owed
     """,
     i8="member",
 )
-"""Row by row: the belief and the cost; what a sample counts for in a budget, and
-sigma * sqrt(weight); the score and three
-terms of it that change only when this system is sampled; the working of the LL allocation."""
 
 RUN = _record(
     f8="""
@@ -51,18 +51,25 @@ RUN = _record(
 `moved` says that the best option's belief has changed, and with it every comparison."""
 
 
-@step
+@inline
 def rank(systems: Records, run: Record) -> None:
     """Find the two options with the largest means. The first listed wins a tie."""
     best, runner_up = (0, 1) if systems[0].mu >= systems[1].mu else (1, 0)
     top, below = systems[best].mu, systems[runner_up].mu
     for i in range(2, len(systems)):
         mu = systems[i].mu
-        if mu > top:
-            best, runner_up, top, below = i, best, mu, top
-        elif mu > below:
-            runner_up, below = i, mu
+        # Arithmetic, because the processor cannot predict these as branches.
+        runner_up += (i - runner_up) * (mu > below) + (best - i) * (mu > top)
+        best += (i - best) * (mu > top)
+        top, below = max(top, mu), max(below, min(top, mu))
     run.best, run.runner_up = best, runner_up
+
+
+@step
+def set_sigma(s: Record, sigma: float) -> None:
+    s.sigma, s.reach = sigma, sigma * math.sqrt(s.weight)
+    s.unit = sigma * np.cbrt(s.cost / sigma)  # of the undiscounted standard problem
+    s.per_unit = 1 / s.unit
 
 
 @step
@@ -70,7 +77,8 @@ def restart(systems: Records, run: Record) -> None:
     """Forget every remembered term, after the beliefs were set from outside."""
     for i in range(len(systems) - 1):
         s = systems[i]
-        s.variance, s.reach = s.sigma**2 / s.t, s.sigma * math.sqrt(s.weight)
+        s.variance = s.sigma**2 / s.t
+        set_sigma(s, s.sigma)
     rank(systems, run)
     run.last, run.moved = -1, True
 
@@ -92,8 +100,7 @@ def observe(systems: Records, run: Record, i: int, value: float) -> None:
     s.mu = value if s.t == 1 else s.mu + (value - s.mu) * weight
     if run.first_stage:
         s.squares += (value - before) * (value - s.mu)
-        s.sigma = estimated_sigma(s.squares, s.samples)
-        s.reach = s.sigma * math.sqrt(s.weight)
+        set_sigma(s, estimated_sigma(s.squares, s.samples))
     s.variance = s.sigma * s.sigma * weight
     run.samples += 1
     run.paid += run.discount * s.cost

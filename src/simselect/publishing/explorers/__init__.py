@@ -30,8 +30,8 @@ class _Explorer(SphinxDirective):
             _EXPLORERS[name].still().figure.savefig(
                 Path(app.outdir, f"explorer-{name}.png"), dpi=200
             )
-            latex = rf"\begin{{center}}\includegraphics[width=.85\linewidth]{{explorer-{name}.png}}\end{{center}}"
-            return [nodes.raw("", latex, format="latex")]
+            image = rf"\includegraphics[width=.85\linewidth]{{explorer-{name}.png}}"
+            return [nodes.raw("", rf"\begin{{center}}{image}\end{{center}}", format="latex")]
         script, division = components(_EXPLORERS[name].layout())
         html = f'<div class="explorer mathjax_ignore" id="explorer-{name}">{division}</div>{script}'
         return [nodes.raw("", html, format="html")]

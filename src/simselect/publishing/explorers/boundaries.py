@@ -33,7 +33,7 @@ def _tables() -> dict[str, Any]:
 
 def layout() -> Any:
     def power(title: str, start: float, end: float, value: float, zero: str = "false") -> Slider:
-        text = f'return {zero} ? "0" : Number((10 ** tick).toPrecision(2)).toLocaleString("en", {{maximumSignificantDigits: 2}})'
+        text = f'return {zero} ? "0" : (10 ** tick).toLocaleString("en", {{maximumSignificantDigits: 2}})'
         return Slider(
             title=title,
             start=start,

@@ -45,6 +45,9 @@ sphinx:
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
+      fvset: \fvset{fontsize=\footnotesize}
+      # The opening pages go unnumbered, as on the site. explorers.md turns numbering back on.
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents\setcounter{secnumdepth}{-1}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

@@ -35,6 +35,7 @@ FILES = {
     "other names": LONG.set_axis(["plan", "profit"], axis=1).to_csv().encode(),
     "no header": CLEAN.split("\n", 1)[1].encode(),
     "wide": WIDE.to_csv(index=False).encode(),
+    "wide with remarks": WIDE.assign(Remarks="ok").to_csv().encode(),
     "wide with index": WIDE.to_csv().encode(),
     "wide with title": (
         "Results\n" + WIDE.rename_axis("Rep").to_csv(sep=";", decimal=",")

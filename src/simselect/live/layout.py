@@ -21,6 +21,7 @@ _COUNTER = re.compile(
     r"(|#|n|no\.?|nr\.?|num(ber)?|id|index|seed)"
     r"|unnamed: \d+"
 )
+_ASIDE = re.compile(r"(note|remark|comment)s?|date|time(stamp)?")
 _SUMMARY = {"total", "totals", "sum", "mean", "average", "grand total"}
 _PEEK = 500  # rows that are looked at to tell what a column holds
 
@@ -103,6 +104,10 @@ def find_runs(
     counters = [j for j in peek if peek[j] and _counts_runs(header[j], peek[j][: _PEEK // 2])]
     rest = [j for j in peek if j not in counters and (peek[j] or header[j])]
     wordy = [j for j in rest if sum(map(looks_numeric, peek[j])) < len(peek[j]) / 2]
+    for j in [j for j in rest if _ASIDE.fullmatch(header[j].casefold()) and (j in wordy or not peek[j])]:
+        notes.append(f"Column {header[j]!r} is not a system.")
+        rest.remove(j)
+        wordy = [other for other in wordy if other != j]
     labels = [j for j in peek if _SYSTEM.fullmatch(header[j].casefold())] or wordy
     if system_column:
         labels = [named(system_column)]
@@ -128,12 +133,13 @@ def find_runs(
         raise ValueError(
             f"line {line}: which of {header} names the systems? Say with system_column"
         )
-    numeric = [j for j in peek if j not in labels and j not in wordy and peek[j]]
+    numeric = [j for j in peek if j not in labels and any(map(looks_numeric, peek[j]))]
     values = [j for j in peek if _VALUE.fullmatch(header[j].casefold()) and j not in labels]
     values = values or [j for j in numeric if j not in counters] or numeric
     values = [named(value_column)] if value_column else values
     if len(values) != 1:
-        raise ValueError(f"line {line}: which of {header} holds the values? Say with value_column")
+        raise ValueError(f"line {line}: if {header[labels[0]]!r} names the systems, which of {header} holds the values? "
+ "Say with value_column, or list a wide table's systems with columns")
     if looks_numeric(header[values[0]]):
         notes.append(f"There is no header, so line {line} was read as a run.")
         body.insert(0, rows[place])

@@ -41,6 +41,10 @@ def build(
         for path in chosen:
             shutil.copyfile(path, folder / path.relative_to(stage))
 
+    if pdf:  # paper cannot fold code away
+        for path in chapters.values():
+            path.write_bytes(path.read_bytes().replace(b'"hide-input"', b'"remove-input"'))
+
     print("Building the " + ("PDF" if pdf else "site"), flush=True)
     launch = "from jupyter_book.cli.main import main; main()"
     options = ["--builder", "pdflatex" if pdf else "html", "--path-output", str(folder)]

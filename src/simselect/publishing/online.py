@@ -38,6 +38,12 @@ def _add_buttons(app: Any, config: Any) -> None:
         )
 
 
+def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Jupyter Book adds this unused script twice, which is an error in the browser."""
+    scripts = context.get("script_files", [])
+    scripts[:] = [x for x in scripts if "thebe" not in f"{x.filename}{x.attributes}".lower()]
+
+
 def _write_downloads(app: Any, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
@@ -54,5 +60,6 @@ def _write_downloads(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     app.connect("config-inited", _add_buttons)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _write_downloads)
     return {"parallel_read_safe": True}

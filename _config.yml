@@ -9,7 +9,7 @@ execute:
   execute_notebooks: "off"  # `simselect book` has executed them, with papermill
 
 parse:
-  myst_enable_extensions: [colon_fence, deflist, dollarmath, substitution]
+  myst_enable_extensions: [deflist, dollarmath]
 
 html:
   home_page_in_navbar: true
@@ -26,7 +26,6 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
-    - sphinx_proof
     - sphinx_exercise
     - sphinx-mathjax-offline
     - simselect.publishing.explorers

@@ -21,8 +21,8 @@ _PUBLIC = {
     "sequential.bounds": "bounds Bounds one_stage_value pairwise_bounds should_build BuildAdvice",
     "sequential.rules": "KG LL FixedBudget State",
     "montecarlo.procedure": "CapExceeded",
-    "guarantees.constants": "rinott_constant ocf_bound ocf_slippage_bound LossBound "
-    "implied_max_loss implied_delta",
+    "guarantees.constants": "rinott_constant ocf_bound LossBound implied_max_loss implied_delta",
+    "guarantees.slippage": "ocf_slippage_bound",
     "guarantees.two_stage": "OCf Rinott ProcedureS",
     "guarantees.kn": "KN",
     "live.selection": "Selection",

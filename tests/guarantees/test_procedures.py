@@ -106,7 +106,7 @@ def test_a_second_stage_beyond_the_cap_is_refused_and_can_be_resumed():
 def test_the_cheaper_guarantee_allows_for_a_best_system_with_no_noise():
     procedure, quiet = (
         ss.OCf(max_loss=1, n0=20, bound="slippage"),
-        ss.ocf_slippage_bound(k=30, n0=20, quiet_best=True),
+        ss.ocf_slippage_bound(k=30, n0=20, best_variance=0),
     )
     assert quiet.loss > 1.1 * ss.ocf_slippage_bound(k=30, n0=20).loss
     truth = ss.Configuration(
@@ -114,3 +114,15 @@ def test_the_cheaper_guarantee_allows_for_a_best_system_with_no_noise():
     )
     loss = ss.evaluate(procedure, truth, instances=50_000, seed=1).opportunity_cost
     assert abs(loss.mean - 1) < 4 * loss.se
+
+
+def test_a_best_system_of_middling_variance_can_be_the_worst():
+    quiet, middling, noisy, worst = (
+        ss.ocf_slippage_bound(k=50, n0=3, best_variance=v) for v in (0, 30, np.inf, None)
+    )
+    assert worst.loss >= middling.loss > noisy.loss + 0.005 > quiet.loss
+    case = ss.ocf_slippage_bound(k=3, n0=4, best_variance=3)
+    truth = ss.Configuration(means=[case.difference, 0, 0], sigma=[3**0.5, 1e3, 1e3])
+    unit_g = ss.OCf(max_loss=2 * ss.ocf_bound(4).loss, n0=4)
+    loss = ss.evaluate(unit_g, truth, instances=10**6, seed=1).opportunity_cost
+    assert abs(loss.mean - case.loss) < 4 * loss.se

@@ -109,6 +109,7 @@ def test_too_few_runs_and_the_command_line(tmp_path, capsys):
             "--system-column or --columns",
         ),
         ("1.5,2.5\n3.5,4.5\n", "only numbers"),
+        ("day1,1.5,2.5\nday2,3.5,4.5\nday1,3.5,4.5\n", "--value-column"),
         ("A,A\n1.5,2.5\n", "name of its own"),
         ("system,value\nA,1\nA,2\n", "nothing to choose"),
         ("PK\x03\x04 damaged", "not a readable xlsx"),
@@ -118,6 +119,12 @@ def test_a_bad_file_gets_its_cause_and_no_traceback(text, message, tmp_path, cap
     (path := tmp_path / "runs.csv").write_text(text)
     assert main(["advise", str(path), "--cost", "1"]) == 1
     assert re.search(message, capsys.readouterr().err)
+
+
+def test_a_file_in_two_encodings_is_refused(tmp_path):
+    (path := tmp_path / "runs.csv").write_bytes(CLEAN.encode() + "Café,1".encode("cp1252"))
+    with pytest.raises(ValueError, match="line 27 is not valid UTF-8"):
+        ss.advise(path, cost=1)
 
 
 def test_a_formula_with_no_value_is_not_skipped(tmp_path):

@@ -141,6 +141,7 @@ ss.select(model, list("abc"), cost=0.01, seed=3, log={str(log)!r})
     with log.open("a") as file:
         file.write("c,2,99,12")  # a line that the crash cut short
     whole = run()
+    assert ss.advise(log, cost=0.01).table.runs.sum() == 37
     resumed = run(model=failing_after(sum(whole.samples) - 37, lambda: 1 / 0), seed=None, log=log)
     assert resumed.data.equals(whole.data)
     advice = ss.advise(log, cost=0.01)

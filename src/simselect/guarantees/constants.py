@@ -1,12 +1,11 @@
 """The constants of the two-stage procedures, by quadrature."""
 
-import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq
 from scipy.special import gammainccinv, gammaincinv, ndtr, stdtr, stdtrit
 
 from simselect._checks import Array, between, integer, number
@@ -54,39 +53,6 @@ def ocf_bound(n0: int) -> LossBound:
 
     difference = brentq(lambda x: loss(x + 1e-4) - loss(x - 1e-4), 1, 2, xtol=1e-10)
     return LossBound(difference, loss(difference))
-
-
-def ocf_slippage_bound(*, k: int, n0: int, quiet_best: bool = False) -> LossBound:
-    """Return the largest expected loss when k - 1 systems tie below the best, at large variances.
-
-    With `quiet_best`, the best system has no noise instead, which for many systems is worse. That
-    nothing is worse than both is a conjecture, examined in "Beyond the papers".
-
-    Examples
-    --------
-    >>> round(ocf_slippage_bound(k=10, n0=5).loss, 3)
-    0.954
-    """
-    return _slippage_bound(integer("k", k, 2), integer("n0", n0, 3) - 1, bool(quiet_best))
-
-
-@functools.lru_cache(maxsize=256)
-def _slippage_bound(k: int, nu: int, quiet_best: bool) -> LossBound:
-    # The largest of the rivals' errors, at quantiles that crowd toward both tails.
-    v = np.arange(-25, 25, 0.01)
-    log_u = -np.logaddexp(0, -v)
-    largest = -stdtrit(nu, -np.expm1(log_u / (k - 1)))
-    weights = 0.01 * np.exp(2 * log_u - v)
-
-    def minus_loss(difference: float) -> float:
-        if quiet_best:
-            return difference * math.expm1((k - 1) * math.log1p(-stdtr(nu, -difference)))
-        return -difference * float(weights @ stdtr(nu, largest - difference))
-
-    best = minimize_scalar(
-        minus_loss, bounds=(0.5, 4 + 3 * largest[len(v) // 2]), options={"xatol": 1e-8}
-    )
-    return LossBound(float(best.x), float(-best.fun))
 
 
 def rinott_constant(*, k: int, pcs: float, n0: int) -> float:

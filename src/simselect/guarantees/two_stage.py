@@ -11,8 +11,9 @@ from numpy.random import Generator
 
 from simselect._checks import Array, integer, number, one_of
 from simselect._jit import inline, kernel
-from simselect.guarantees.constants import check_pcs, ocf_bound, ocf_slippage_bound, rinott_constant
+from simselect.guarantees.constants import check_pcs, ocf_bound, rinott_constant
 from simselect.guarantees.frequentist import Frequentist, outcomes
+from simselect.guarantees.slippage import ocf_slippage_bound
 from simselect.montecarlo.noise import noise
 from simselect.montecarlo.procedure import Outcomes, Runner, Setting, Steering, check_cap
 from simselect.problem import Problem
@@ -46,8 +47,8 @@ class OCf(TwoStage):
     n0 : int
         First-stage samples of each system, at least 3.
     bound : {"proved", "slippage"}
-        "slippage" needs far fewer samples for k > 2. It allows for the worse of the two cases of
-        `ocf_slippage_bound`, and rests on the numerical evidence of "Beyond the papers", not on proof.
+        "slippage" needs far fewer samples for k > 2. It takes `ocf_slippage_bound` at the
+        worst variance, and rests on the numerical evidence of "Beyond the papers", not on proof.
     max_samples : int, optional
         Refuse a second stage that would take the total beyond this.
 
@@ -70,8 +71,7 @@ class OCf(TwoStage):
     def g(self, k: int) -> float:
         """Return the constant g for `k` systems."""
         if self.bound == "slippage":
-            cases = (ocf_slippage_bound(k=k, n0=self.n0, quiet_best=x) for x in (False, True))
-            return max(case.loss for case in cases) / self.max_loss
+            return ocf_slippage_bound(k=k, n0=self.n0, best_variance=None).loss / self.max_loss
         return (integer("k", k, 2) - 1) * ocf_bound(self.n0).loss / self.max_loss
 
 

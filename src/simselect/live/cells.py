@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from simselect.live.log import is_log
 from simselect.live.numerals import looks_numeric
 
 Row = tuple[int, list[Any]]  # the line number, and cells that are floats or stripped text
@@ -43,6 +44,9 @@ def read_cells(
     if "\0" in text:
         raise ValueError("is not text; give a CSV, TSV or xlsx file")
     _check_size(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
+    if is_log(text[:40]) and not text.endswith("\n"):
+        notes.append("The log's last line was left unfinished, and was skipped.")
+        text = text[: text.rfind("\n") + 1]
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -65,7 +69,8 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         try:
             return data.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            if encoding:
+            # Read as Windows-1252, a file that is partly UTF-8 would spell one name in two ways.
+            if encoding or not data.decode("utf-8", "ignore").isascii():
                 raise
             notes.append("The file is not UTF-8, and was read as Windows-1252.")
             return data.decode("cp1252")
@@ -74,7 +79,7 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ValueError(
-            f"line {line} is not valid {encoding or 'text'}; give the encoding"
+            f"line {line} is not valid {encoding or 'UTF-8'}; give the encoding"
         ) from None
 
 

@@ -74,76 +74,105 @@ def find_runs(
     columns: Sequence[str] | None, notes: list[str],
 ) -> Runs:  # fmt: skip
     """Read the rows below the header, which is `rows[place]`."""
-    line, header = rows[place][0], [text(cell) for cell in rows[place][1]]
-    body = [
-        row for row in rows[place + 1 :] if row[1] != rows[place][1] or looks_numeric(row[1][-1])
-    ]
-    if len(body) < len(rows) - place - 1:
-        notes.append("The header is repeated further down. The repeats were skipped.")
-    if not body:
-        raise ValueError(f"has no runs below its header on line {line}")
-    for at, cells in body:
-        if len(cells) > len(header):
-            raise ValueError(
-                f"line {at} has {len(cells)} cells but the header on line {line} has {len(header)}; "
-                "name every column, and put quotes round a cell that holds the delimiter"
-            )
+    table = _Table(rows[place], rows[place + 1 :], notes)
+    if columns:
+        return _wide(table.header, table.line, table.body, [table.named(name) for name in columns])
+    labels = [table.named(system_column)] if system_column else table.like(_SYSTEM) or table.wordy
+    if not labels and not value_column:
+        return _wide(table.header, table.line, table.body, table.systems())
+    if len(labels) != 1:
+        raise ValueError(
+            f"line {table.line}: which of {table.header} names the systems? Say with system_column"
+        )
+    value = table.named(value_column) if value_column else table.values(labels[0])
+    if looks_numeric(table.header[value]):
+        notes.append(f"There is no header, so line {table.line} was read as a run.")
+        table.body.insert(0, rows[place])
+    return _long(table.body, labels[0], value, is_log(text(rows[0][1][0])), notes)
 
-    def named(name: str) -> int:
-        found = [j for j, label in enumerate(header) if label.casefold() == name.strip().casefold()]
+
+class _Table:
+    """A header and the rows below it, with the columns sorted by what they seem to hold."""
+
+    def __init__(self, top: Row, below: list[Row], notes: list[str]) -> None:
+        self.line, self.header, self.notes = top[0], [text(cell) for cell in top[1]], notes
+        self.body = [row for row in below if row[1] != top[1] or looks_numeric(row[1][-1])]
+        if len(self.body) < len(below):
+            notes.append("The header is repeated further down. The repeats were skipped.")
+        if not self.body:
+            raise ValueError(f"has no runs below its header on line {self.line}")
+        for line, cells in self.body:
+            if len(cells) > len(self.header):
+                raise ValueError(
+                    f"line {line} has {len(cells)} cells but the header has {len(self.header)}; "
+                    "name every column, and put quotes round a cell that holds the delimiter"
+                )
+        self.peek = [self._some_cells(j) for j in range(len(self.header))]
+        self.counters: list[int] = []
+        self.wordy: list[int] = []
+        self.numeric: list[int] = []
+        for j, (label, cells) in enumerate(zip(self.header, self.peek, strict=True)):
+            numbers = sum(map(looks_numeric, cells))
+            if cells and _counts_runs(label, cells[: _PEEK // 2]):
+                self.counters.append(j)
+            elif _ASIDE.fullmatch(label.casefold()) and numbers <= len(cells) / 2:
+                notes.append(f"Column {label!r} was ignored.")
+            elif label or cells:
+                (self.wordy if numbers < len(cells) / 2 else self.numeric).append(j)
+
+    def _some_cells(self, j: int) -> list[Any]:
+        """Return a column's first cells, and some from all through it."""
+        cells = [row[j] for _, row in self.body if j < len(row) and row[j] != ""]
+        return cells[: _PEEK // 2] + cells[_PEEK // 2 :: max(len(cells) // _PEEK, 1)]
+
+    def like(self, pattern: re.Pattern[str]) -> list[int]:
+        return [j for j, label in enumerate(self.header) if pattern.fullmatch(label.casefold())]
+
+    def named(self, name: str) -> int:
+        found = self.like(re.compile(re.escape(name.strip().casefold())))
         if len(found) != 1:
             raise ValueError(
-                f"line {line} has {len(found)} columns called {name!r}; it has {header}"
+                f"line {self.line} has {len(found)} columns called {name!r}; it has {self.header}"
             )
         return found[0]
 
-    if columns:
-        return _wide(header, line, body, [named(name) for name in columns])
-    sample = body[: _PEEK // 2] + body[_PEEK // 2 :][:: max(len(body) // _PEEK, 1)]
-    peek = {j: [c[j] for _, c in sample if j < len(c) and c[j] != ""] for j in range(len(header))}
-    counters = [j for j in peek if peek[j] and _counts_runs(header[j], peek[j][: _PEEK // 2])]
-    rest = [j for j in peek if j not in counters and (peek[j] or header[j])]
-    wordy = [j for j in rest if sum(map(looks_numeric, peek[j])) < len(peek[j]) / 2]
-    for j in [j for j in rest if _ASIDE.fullmatch(header[j].casefold()) and (j in wordy or not peek[j])]:
-        notes.append(f"Column {header[j]!r} is not a system.")
-        rest.remove(j)
-        wordy = [other for other in wordy if other != j]
-    labels = [j for j in peek if _SYSTEM.fullmatch(header[j].casefold())] or wordy
-    if system_column:
-        labels = [named(system_column)]
-    elif not labels and not value_column:
-        repeating = [j for j in rest if _could_be_labels(peek[j])]
-        if len(repeating) == 1 and len(rest) == 2:
+    def values(self, label: int) -> int:
+        """Return the column of results of a long table."""
+        filled = [j for j in self.numeric if self.peek[j]]
+        for candidates in (self.like(_VALUE), filled, self.counters):
+            if found := [j for j in candidates if j != label]:
+                break
+        if len(found) != 1:
             raise ValueError(
-                f"column {header[repeating[0]]!r} could be a system's results or the names of systems; "
-                "say which with system_column or columns"
+                f"line {self.line}: if {self.header[label]!r} names the systems, which of {self.header} "
+                "holds the values? Say with value_column, or list a wide table's systems with columns"
             )
-        if counters:
-            notes.append(
-                f"Column {header[counters[0]] or counters[0] + 1!r} only numbers the runs."
+        return found[0]
+
+    def systems(self) -> list[int]:
+        """Return the columns of a wide table that are systems, unless it could be read otherwise."""
+        repeating = [j for j in self.numeric if _could_be_labels(self.peek[j])]
+        if len(repeating) == 1 < len(self.numeric):
+            raise ValueError(
+                f"column {self.header[repeating[0]]!r} could be a system's results or the names of "
+                "systems; say which with system_column or columns"
             )
-        for j in counters:
-            _check_no_summary(body, j)
-        # Whole numbers above fractions can only be names. Any other row of numbers may be a run.
-        whole = all(text(cell).lstrip("-").isdigit() for j in rest for cell in peek[j])
-        if all(map(looks_numeric, header)) and (whole or not all(map(str.isdigit, header))):
-            raise ValueError(f"line {line} has only numbers; add a header, or list it with columns")
-        return _wide(header, line, body, rest)
-    if len(labels) != 1:
-        raise ValueError(
-            f"line {line}: which of {header} names the systems? Say with system_column"
-        )
-    numeric = [j for j in peek if j not in labels and any(map(looks_numeric, peek[j]))]
-    values = [j for j in peek if _VALUE.fullmatch(header[j].casefold()) and j not in labels]
-    values = values or [j for j in numeric if j not in counters] or numeric
-    values = [named(value_column)] if value_column else values
-    if len(values) != 1:
-        raise ValueError(f"line {line}: if {header[labels[0]]!r} names the systems, which of {header} holds the values? "
- "Say with value_column, or list a wide table's systems with columns")
-    if looks_numeric(header[values[0]]):
-        notes.append(f"There is no header, so line {line} was read as a run.")
-        body.insert(0, rows[place])
-    return _long(body, labels[0], values[0], is_log(text(rows[0][1][0])), notes)
+        # Numbers are names if they follow a heading such as "run", or are whole above fractions.
+        names = [self.header[j] for j in self.numeric]
+        whole = all(text(cell).lstrip("-").isdigit() for j in self.numeric for cell in self.peek[j])
+        headed = set(self.counters) & set(self.like(_COUNTER))
+        if (
+            all(map(looks_numeric, names))
+            and not headed
+            and (whole or not all(map(str.isdigit, names)))
+        ):
+            raise ValueError(
+                f"line {self.line} has only numbers; add a header, or list it with columns"
+            )
+        for j in self.counters:
+            _check_no_summary(self.body, j)
+            self.notes.append(f"Column {self.header[j] or j + 1!r} only numbers the runs.")
+        return self.numeric
 
 
 def _counts_runs(label: str, cells: list[Any]) -> bool:

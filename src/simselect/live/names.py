@@ -1,12 +1,14 @@
 """Names of systems, as one line of plain text."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 
 def one_line(text: str) -> str:
     """Replace line breaks and a terminal's control codes by spaces."""
+    text = unicodedata.normalize("NFC", text)
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 

@@ -101,11 +101,19 @@ def check(
         )
         for cell, value in rebuilt.items()
     }
-    theirs = {cell: f"{r['printed']} {MARKS[r['verdict']]}" for cell, r in records.items()}
+    theirs = {}
+    for cell, record in records.items():
+        assumed = (plain_se or {}).get(cell)
+        error = record["printed_se"] or (assumed and f"[{assumed:.2g}]")
+        theirs[cell] = (
+            f"{record['printed']}{f' ± {error}' if error else ''} {MARKS[record['verdict']]}"
+        )
     verdicts = [record["verdict"] for record in records.values()]
     tally = [
         f"{mark} {name}: {verdicts.count(name)}" for name, mark in MARKS.items() if name in verdicts
     ]
+    if any("[" in text for text in theirs.values()):
+        tally.append("an error in [brackets] is our estimate of the paper's")
     text = f"{_layout(ours, theirs)}\n\n{' · '.join(tally)}"
     show_markdown(text, simselect={"verdicts": list(records.values())})
 

@@ -74,12 +74,15 @@ def bounds(problem: Problem) -> Bounds:
             starts[size] = *stage.best_common_count(longest / size), stage
         return starts[size][0]
 
-    size = max({math.ceil(problem.k / 1.5**n) for n in range(40)}, key=start)
+    size = 1
+    for larger in sorted({math.ceil(problem.k / 1.5**n) for n in range(40)}):
+        if larger <= 16 * size + 100:
+            size = max(size, larger, key=start)
     for stride in 2 ** np.arange(size.bit_length())[::-1]:
         size = max(
             (size, max(size - int(stride), 1), min(size + int(stride), problem.k)), key=start
         )
-    for size_tried in {size, problem.k}:
+    for size_tried in {size, problem.k} & set(starts):
         _, count, stage = starts[size_tried]
         samples = stage.rounded(stage.improved(stage.sampled * count, upper - lower))
         if (value := stage.value(samples)) > lower:

@@ -44,7 +44,7 @@ def peak_memory(instances: int) -> float:
 def report() -> str:
     single = []
     for rule in ONE_SYSTEM:
-        cost, samples = timed(ss.Policy(stopping=rule), 1, 100_000)
+        cost, samples = timed(ss.Policy(stopping=rule), 1, 3_000_000 if rule == "kg1" else 100_000)
         single.append(
             [f"`{rule}`", f"{samples:.0f}", target(f"k = 1, {rule}", cost <= 1.5, f"{cost:.2f}")]
         )

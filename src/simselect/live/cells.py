@@ -7,14 +7,14 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from simselect.live.log import is_log
 from simselect.live.numerals import looks_numeric
 
-Row = tuple[int, list[Any]]  # the line number, and cells that are floats or stripped text
+Row = tuple[int, Sequence[Any]]  # the line number, and cells that are floats or stripped text
 MOST_BYTES, MOST_ROWS = 100_000_000, 5_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,7 +32,9 @@ def read_cells(
     try:
         _check_size(path.stat().st_size, MOST_BYTES, "bytes")
         with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)  # a pipe has no size to check
+            data = file.read(
+                -1 if path.is_file() else MOST_BYTES + 1
+            )  # a pipe has no size to check
     except OSError as error:
         raise ValueError(f"cannot be read: {error.strerror}") from None
     _check_size(len(data), MOST_BYTES, "bytes")
@@ -94,7 +96,7 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield line, cells
+                yield line, tuple(cells)  # unlike a list, the garbage collector soon ignores it
             line = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {line} cannot be split into cells: {error}") from None

@@ -2,6 +2,7 @@
 
 from numpy.random import Generator
 
+from simselect._checks import Array
 from simselect._jit import inline, step
 
 
@@ -15,3 +16,11 @@ def noise(rng: Generator, skewness: float) -> float:
 def _skewed(rng: Generator, skewness: float) -> float:
     shape = 4 / (skewness * skewness)
     return (rng.standard_gamma(shape) - shape) * skewness / 2
+
+
+@step
+def refill(draws: Array, rng: Generator, skewness: float) -> int:
+    """Fill `draws` with noise, which is quicker than drawing it as needed. Returns 0, the next place."""
+    for j in range(len(draws)):
+        draws[j] = noise(rng, skewness)
+    return 0

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from simselect._checks import Array
 from simselect._jit import kernel, step
-from simselect.montecarlo.noise import noise
+from simselect.montecarlo.noise import refill
 from simselect.sequential.decision import choice, decide
 from simselect.sequential.lookup import LOSS, TAIL, look_up
 from simselect.sequential.maximum import excess
@@ -23,11 +23,11 @@ _SEGMENT = 1.01
 def run_many(
     start: Records, start_run: Records, systems: Records, runs: Records, tables: Array,
     means: Array, sigmas: Array, skewness: float, rng: Generator, cancel: Any,
-    work: Array, out: Array,
+    draws: Array, work: Array, out: Array,
     state: Any, allocate: Any, stop: Any,
 ) -> None:  # fmt: skip
     """Run each instance from the state `start`. `allocate` and `stop` are a user's rules or None."""
-    k = len(systems) - 1
+    k, used = len(systems) - 1, len(draws)
     for n in range(len(means)):
         for i in range(k + 1):
             systems[i] = start[i]
@@ -45,7 +45,10 @@ def run_many(
                 i = int(wanted)
                 if i != wanted or not 0 <= i < k:
                     raise ValueError("allocation must return a whole number from 0 to k - 1")
-            observe(systems, run, i, means[n, i] + sigmas[n, i] * noise(rng, skewness))
+            if used == len(draws):
+                used = refill(draws, rng, skewness)
+            observe(systems, run, i, means[n, i] + sigmas[n, i] * draws[used])
+            used += 1
         _record(systems, run, tables, work, out, n)
 
 
@@ -119,22 +122,30 @@ def _width(
 @step
 def run_one(
     systems: Records, runs: Records, tables: Array, sure: Array,
-    means: Array, sigmas: Array, rng: Generator, cancel: Any, out: Array,
+    means: Array, sigmas: Array, rng: Generator, cancel: Any, draws: Array, out: Array,
 ) -> None:  # fmt: skip
     """Do what `run_many` does, for one system, at little more than the cost of the draws."""
     run, s = runs[0], systems[0]
     prior_mean, t0, known = s.mu, s.t, run.known_reward
+    used = len(draws)
     for n in range(len(means)):
         truth, sigma = means[n, 0], sigmas[n, 0]
-        total, samples, row = prior_mean * t0, 0.0, 0
-        while samples < run.max_samples and not cancel[0]:
+        total, samples, row, end, low, high = prior_mean * t0, 0.0, -1, 0.0, 0.0, 0.0
+        while not cancel[0]:
+            if samples >= end:
+                if samples >= run.max_samples:
+                    break
+                row += 1
+                end, low, high = min(sure[row, 0], run.max_samples), sure[row, 1], sure[row, 2]
             t = t0 + samples
-            row += samples >= sure[row, 0]
-            if not sure[row, 1] * t < total < sure[row, 2] * t:
+            if not low * t < total < high * t:
                 near = sure[row, 3] * t < total < sure[row, 4] * t
                 if not (near and _goes_on(systems, run, tables, total / t, t)):
                     break
-            total += truth + sigma * rng.standard_normal()
+            if used == len(draws):
+                used = refill(draws, rng, 0.0)
+            total += truth + sigma * draws[used]
+            used += 1
             samples += 1
         t = t0 + samples
         mean, delay, paid = total / t, 0.0, s.cost * samples

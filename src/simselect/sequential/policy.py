@@ -218,9 +218,9 @@ def _run(
 ) -> Outcomes:  # fmt: skip
     start, start_run, order = initial
     systems, runs, tables = start.copy(), start_run.copy(), tables_for(policy, problem)
-    out = np.empty((3 if upper is None else 6, len(means)))
+    draws, out = np.empty(256), np.empty((3 if upper is None else 6, len(means)))
     if sure is not None:
-        engine.call_one(systems, runs, tables, sure, means, sigmas, rng, cancel, out)
+        engine.call_one(systems, runs, tables, sure, means, sigmas, rng, cancel, draws, out)
     else:
         loop: Any = engine.call_many
         own: tuple[Any, ...] = None, None, None
@@ -228,7 +228,7 @@ def _run(
             loop, *functions = _compiled(rules) or (_LOOP, *rules)
             own = view(systems, runs[0]), *functions
         means, sigmas, work = means.take(order, 1), sigmas.take(order, 1), np.ones((3, problem.k))
-        instances = means, sigmas, skewness, rng, cancel
+        instances = means, sigmas, skewness, rng, cancel, draws
         loop(start, start_run, systems, runs, tables, *instances, work, out, *own)
     chosen = np.append(order, problem.k)[out[engine.CHOSEN].astype(int)]
     if upper is None:

@@ -69,13 +69,16 @@ def highest(rule: int, systems: Records, run: Record, tables: Array) -> int:
     k, best = len(systems) - 1, systems[run.best]
     anew = run.last < 0 or run.rate > 0
     if run.last >= 0:
-        _rescore(rule, systems[run.last], best, run, tables, True)
+        s = systems[run.last]
+        s.first, s.second, s.third = _terms(rule, run.allocation_size, s, best, run, tables)
     if anew and run.moved:
         for i in range(k):
             _rescore(rule, systems[i], best, run, tables, True)
     elif run.moved:
         for i in range(k):
             _rescore(rule, systems[i], best, run, tables, False)
+    else:
+        _rescore(rule, systems[run.last], best, run, tables, False)
     if run.best < k:  # above, it may have been compared with itself
         _rescore(rule, best, systems[run.runner_up], run, tables, anew)
     pick, top = 0, -math.inf

@@ -110,15 +110,11 @@ def observe(systems: Records, run: Record, i: int, value: float) -> None:
         s.owed -= 1
         run.owed -= 1
     best, below = run.best, systems[run.runner_up].mu
-    if i == best:
-        changed = s.mu <= below
-    elif i == run.runner_up:
-        changed = s.mu < before or s.mu >= systems[best].mu
-    else:
-        changed = s.mu >= below
-    if changed:
+    leads, second = i == best, i == run.runner_up
+    falls = (leads & (s.mu <= below)) | (second & (s.mu < before))
+    if falls | ((not leads) & (s.mu >= (systems[best].mu if second else below))):
         rank(systems, run)
-    run.last, run.moved = i, i == best or best != run.best
+    run.last, run.moved = i, leads | (best != run.best)
     if run.lacking:
         run.lacking -= s.samples <= run.first_stage
         run.last, run.moved = -1, True

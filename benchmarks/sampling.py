@@ -1,8 +1,9 @@
 """What a sample costs under each policy, and how that scales with systems and threads."""
 
 import tracemalloc
+from functools import partial
 
-from timing import in_draws, target
+from timing import in_draws, seconds, target
 
 import simselect as ss
 from simselect.publishing.tables import markdown
@@ -21,16 +22,16 @@ def problem(k: int) -> ss.Problem:
     return ss.Problem(k, prior_samples=100, sigma=1e5, cost=1)
 
 
-def timed(policy: ss.Policy, k: int, instances: int, workers: int = 1) -> tuple[float, float]:
+def run(policy: ss.Policy, k: int, instances: int, workers: int = 1) -> ss.Evaluation:
+    return ss.evaluate(
+        policy, problem(k), instances=instances, seed=1, workers=workers, progress=False
+    )
+
+
+def timed(policy: ss.Policy, k: int, instances: int) -> tuple[float, float]:
     """Return the draws that a sample costs, all overheads included, and the samples an instance."""
-
-    def run() -> ss.Evaluation:
-        return ss.evaluate(
-            policy, problem(k), instances=instances, seed=1, workers=workers, progress=False
-        )
-
-    samples = run().samples.mean
-    return in_draws(run) / (instances * samples), samples
+    samples = run(policy, k, instances).samples.mean
+    return in_draws(partial(run, policy, k, instances)) / (instances * samples), samples
 
 
 def peak_memory(instances: int) -> float:
@@ -53,7 +54,8 @@ def report() -> str:
     for name, (rules, most) in POLICIES.items():
         policy = ss.Policy(*rules)
         costs = {k: timed(policy, k, n)[0] for k, n in {2: 10_000, 10: 2045, 100: 240}.items()}
-        speedup = timed(policy, 10, 6544)[0] / timed(policy, 10, 6544, workers=2)[0]
+        alone, shared = (seconds(partial(run, policy, 10, 6544, workers)) for workers in (1, 2))
+        speedup = alone / shared
         many.append([
             name, f"{costs[2]:.1f}",
             target(name, costs[10] <= most, f"{costs[10]:.1f} (target {most})"),

@@ -62,11 +62,18 @@ def discounted_widths(
 
 
 @inline
+def _width_at(s: Record, t: float, tables: Array) -> float:
+    return s.unit * look_up(tables, BOUNDARIES, (s.sigma * s.per_unit) ** 2 / t)
+
+
+@inline
 def widths(s: Record, origin: float, run: Record, tables: Array) -> tuple[float, float, float]:
     """Return how far above and below `origin` sampling one system pays, and 1 / unit."""
     if run.rate > 0:
         return discounted_widths(s.sigma, s.variance, s.cost, origin, run, tables)
-    width = s.unit * look_up(tables, BOUNDARIES, s.variance * (s.per_unit * s.per_unit))
+    # The next decision waits for this width, so it was looked up one sample ahead if possible.
+    width = s.ahead if s.ahead_t == s.t else _width_at(s, s.t, tables)
+    s.ahead, s.ahead_t = _width_at(s, s.t + 1, tables), -1.0 if run.first_stage else s.t + 1
     return width, width, s.per_unit
 
 

@@ -31,7 +31,7 @@ SYSTEM = _record(
     f8="""
     mu t variance sigma cost samples squares
     weight reach unit per_unit
-    score first second third
+    score first second third ahead ahead_t
     distance pull lone_pull share owed
     """,
     i8="member",

@@ -110,6 +110,12 @@ def test_a_failure_names_the_system_and_loses_nothing(procedure, failure):
     assert ordered(run(procedure, rest, seed=None, resume=caught.value.selection)) == ordered(whole)
 
 
+def test_a_fault_in_ones_own_rule_loses_nothing():
+    with pytest.raises(ZeroDivisionError) as caught:
+        run(ss.Policy(stopping=lambda state: 1 // int(state.samples.sum() - 20) > 9))
+    assert len(caught.value.selection.data) == 20
+
+
 def test_a_failure_in_a_batch_keeps_the_runs_that_finished():
     finished = []
 

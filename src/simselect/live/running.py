@@ -100,6 +100,9 @@ def select(
     except KeyboardInterrupt:
         what = "interrupted" + ("" if current is None else f" at {selection._names[current]}")
         raise _holding(Interrupted, what, selection) from None
+    except Exception as error:  # such as a full disk, or a fault in a rule of the user's own
+        vars(error)["selection"] = selection
+        raise
     return selection.result()
 
 

@@ -18,7 +18,7 @@ def _skewed(rng: Generator, skewness: float) -> float:
     return (rng.standard_gamma(shape) - shape) * skewness / 2
 
 
-@step
+@inline
 def refill(draws: Array, rng: Generator, skewness: float) -> int:
     """Fill `draws` with noise, which is quicker than drawing it as needed. Returns 0, the next place."""
     for j in range(len(draws)):

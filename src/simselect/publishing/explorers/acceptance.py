@@ -30,7 +30,7 @@ def paths() -> dict[str, dict[str, list[float]]]:
 def layout() -> Any:
     controls = {
         "shape": Select(
-            title="Acceptable means",
+            title="A procedure must meet",
             value="both limits",
             options=["both limits", "either limit", "a trade-off"],
         ),

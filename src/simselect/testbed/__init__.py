@@ -1,1 +1,1 @@
-"""Simulators whose true means are known, for the book and the benchmarks."""
+"""Simulators and families of problems whose true means are known, to judge the default rule by."""

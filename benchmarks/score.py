@@ -1,6 +1,6 @@
 """Score `select` on the testbed, against the best fixed plan, the best rival and release 0.3.0.
 
-    python benchmarks/score.py [--tuning] [--only TEXT] [--size 0.5] [--save FILE]
+    python benchmarks/score.py [--tuning] [--only TEXT] [--size 0.5] [--no-rivals] [--save FILE]
 
 `baseline.csv` is what `--save` wrote with that release's engine. It refused features with limits,
 and had those problems without their features.
@@ -29,15 +29,17 @@ BASELINE = Path(__file__).with_name("baseline.csv")
 CLAIMS = "interval", "sure of best", "sure of limits", "shortlist"
 
 
-def measure(family: Family) -> pd.DataFrame:
-    """Return each study's outcome, and the rivals' penalties on the same problems."""
+def rivals_penalties(family: Family) -> pd.DataFrame:
     cases = [family.case(number) for number in range(family.studies)]
+    field = {"fixed": rivals.fixed_plan} | rivals.rivals_for(cases[0])
+    found = {name: rivals.least_penalties(rival, cases) for name, rival in field.items()}
+    return pd.DataFrame({name: x for name, x in found.items() if x is not None})
+
+
+def measure(family: Family, with_rivals: bool) -> pd.DataFrame:
+    """Return each study's outcome, and the rivals' penalties on the same problems."""
     found = studies(family, family.studies)
-    for name, rival in ({"fixed": rivals.fixed_plan} | rivals.rivals_for(cases[0])).items():
-        penalties = rivals.least_penalties(rival, cases)
-        if penalties is not None:
-            found[name] = penalties
-    return found
+    return found.join(rivals_penalties(family)) if with_rivals else found
 
 
 def summary(found: pd.DataFrame) -> dict[str, Any]:
@@ -87,6 +89,7 @@ def main() -> None:
     parser.add_argument("--only", default="", help="families whose name has this text")
     parser.add_argument("--size", type=float, default=1, help="multiplies the studies")
     parser.add_argument("--save", type=Path, help="write each family's averages to this CSV file")
+    parser.add_argument("--no-rivals", action="store_true", help="run only our own rule")
     options = parser.parse_args()
     families = [
         family._replace(studies=max(round(options.size * family.studies), 2))
@@ -96,7 +99,8 @@ def main() -> None:
     if not (options.tuning or outside.families()):
         print("The models from SimOpt and Ciw are left out: see benchmarks/outside.py.\n")
     with ProcessPoolExecutor() as pool:
-        results = list(zip(families, pool.map(measure, families), strict=True))
+        measured = pool.map(measure, families, [not options.no_rivals] * len(families))
+        results = list(zip(families, measured, strict=True))
     header = ["family", "runs", "÷ fixed plan", "÷ best rival", "rival", "÷ 0.3.0", "errs (0.3.0)"]
     rows = [penalties(x.name, found, bool(x.case(0).bounds)) for x, found in results]
     print(markdown(header, rows), end="\n\n")

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from numba.core.errors import NumbaError
 
-from simselect import jit, linking
+from simselect import jit
 
 FIRST_STEP = """
 import simselect as ss
@@ -32,23 +32,6 @@ def test_numba_still_has_its_private_switch():
     except (NumbaError, RuntimeError):
         return
     pytest.fail(hint)
-
-
-def test_the_pinned_numba_compiles_in_the_quick_way():
-    pins = (Path(__file__).parents[1] / "constraints.txt").read_text()
-    pinned = re.findall(r"^numba==(\d+)\.(\d+)", pins, re.MULTILINE)
-    assert max(tuple(map(int, x)) for x in pinned) <= linking.TESTED_NUMBA[1]
-
-
-@pytest.mark.skipif(not linking.link_only(), reason="this numba compiles in its own way")
-def test_a_step_becomes_machine_code_only_inside_its_kernel():
-    def code(options):
-        cube = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(lambda x: x**3)
-        assert numba.njit(lambda x: cube(x) + 1)(2.0) == 9
-        (compiled,) = cube.overloads.values()
-        return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-
-    assert code({}) and not code(linking.link_only())
 
 
 def test_an_edit_to_a_rule_is_noticed_and_only_compiling_is_announced(tmp_path):

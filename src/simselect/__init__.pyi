@@ -36,11 +36,11 @@ from .montecarlo.procedure import CapExceeded, Procedure, Setting, Study
 from .montecarlo.truth import Configuration, RandomConfiguration
 from .normal import linear_loss, log_linear_loss
 from .problem import Problem
+from .questions.limits import AtLeast, AtMost
 from .rules.fixed_budget import FixedBudget
 from .rules.kg import KG
 from .rules.ll import LL
 from .rules.own import State
-from .sequential.limits import AtLeast, AtMost
 from .sequential.policy import Policy, ll_allocation
 
 __version__: str

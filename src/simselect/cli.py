@@ -163,7 +163,7 @@ def _is_number(word: str) -> bool:
 
 
 def _limits(options: argparse.Namespace) -> dict[str, Any] | None:
-    from simselect.sequential.limits import AtLeast, AtMost
+    from simselect.questions.limits import AtLeast, AtMost
 
     limits: dict[str, Any] = {}
     for kind, given in ((AtMost, options.at_most), (AtLeast, options.at_least)):

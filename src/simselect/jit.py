@@ -18,7 +18,6 @@ import numpy as np
 from numba.core import event
 from numba.extending import overload, register_jitable
 
-from simselect.linking import link_only
 from simselect.progress import announce
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -46,7 +45,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wra
 # A private switch of numba's. Without its runtime, passing an array costs no atomic update of a
 # reference count. tests/test_jit.py names it if a release drops it.
 NO_RUNTIME = {"_nrt": False}
-_STEP_OPTIONS: dict[str, Any] = _OPTIONS | NO_RUNTIME | link_only()
+_STEP_OPTIONS: dict[str, Any] = _OPTIONS | NO_RUNTIME
 _DISABLED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 _INTERPRETING = ContextVar("interpreting", default=_DISABLED)
 # Compiled code belongs to the process, and so do these three. None can change a result.

@@ -6,7 +6,8 @@ import pytest
 
 import simselect as ss
 from simselect.cli import main
-from simselect.sequential import spread
+from simselect.beliefs import variances
+from simselect.beliefs.table import moments
 
 rng = np.random.default_rng(3)
 WIDE = pd.DataFrame(rng.normal([10, 10.3, 4], 2, (12, 3)), columns=list("ABC"))
@@ -20,7 +21,7 @@ def test_the_plan_its_cost_and_its_gain():
         and sum(advice.plan.values()) == 18
         and advice.plan_cost == pytest.approx(18e-4)
     )
-    sigmas = spread.sigmas(spread.moments(3, np.tile(range(3), 12), WIDE.to_numpy().ravel()), None)
+    sigmas = variances.sigmas(moments(3, np.tile(range(3), 12), WIDE.to_numpy().ravel()), None)
     extra = np.array([advice.plan.get(name, 0) for name in WIDE])
     truth = rng.normal(WIDE.mean(), sigmas / 12**0.5, (400_000, 3))
     after = (WIDE.sum().to_numpy() + rng.normal(extra * truth, sigmas * extra**0.5)) / (12 + extra)

@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import simselect as ss
-from simselect.sequential import spread
+from simselect.beliefs import variances
+from simselect.beliefs.table import moments
 from simselect.sequential.beliefs import observe, prior_beliefs
 
 GUARANTEES = [
@@ -45,9 +46,9 @@ def test_the_running_estimates_are_those_of_the_whole_table(seed):
     )
     for i, value in zip(index, values, strict=True):
         observe(systems, runs[0], i, value)
-    stats = spread.moments(4, index, values)
-    assert systems["sigma"][:4] == pytest.approx(spread.sigmas(stats, 0.3), rel=1e-7)
-    assert spread.sigmas(stats, None) == pytest.approx(
+    stats = moments(4, index, values)
+    assert systems["sigma"][:4] == pytest.approx(variances.sigmas(stats, 0.3), rel=1e-7)
+    assert variances.sigmas(stats, None) == pytest.approx(
         by_the_book([values[index == i] for i in range(4)])
     )
 

@@ -7,7 +7,8 @@ import pytest
 
 import simselect as ss
 from simselect.montecarlo.procedure import Sampling
-from simselect.sequential import spread
+from simselect.beliefs import variances
+from simselect.beliefs.table import moments
 
 MEANS = {"a": 0.0, "b": 3.0, "c": 4.0}
 PROBLEM = ss.Problem(
@@ -83,7 +84,7 @@ def test_the_result_against_its_own_data():
     )
     index = choice.data.system.map(list(MEANS).index).to_numpy()
     errors = (
-        spread.sigmas(spread.moments(3, index, choice.data.value.to_numpy()), None)
+        variances.sigmas(moments(3, index, choice.data.value.to_numpy()), None)
         / groups.size() ** 0.5
     )
     draws = np.random.default_rng(0).normal(groups.mean(), errors, (400_000, 3))

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from simselect.checks import Array, integer, one_of
 from simselect.correlated.belief import checked_correlation, prior_belief
@@ -15,8 +16,7 @@ from simselect.correlated.indices import INDICES, kink_problems
 from simselect.montecarlo.procedure import Runner, Sampling, Setting, Study, runner_for
 from simselect.montecarlo.truth import RandomConfiguration
 from simselect.problem import Problem, check_problem
-from simselect.sequential.evidence import Table
-from simselect.sequential.planned import Assessment
+from simselect.questions.question import Assessment
 
 _DRAWS = 20_000
 _TIE = 1e-9  # indices that agree to this fraction are tied, so that rounding does not choose
@@ -184,28 +184,21 @@ class _CorrelatedStudy:
                 index = preference
         return {int(worthwhile[_first_highest(index)]): 1}
 
-    @property
-    def rule(self) -> "_CorrelatedStudy":
-        """What a report asks to assess the runs."""
-        return self
-
-    def assess(self, table: Table) -> Assessment:
-        """Sum up the belief, which has seen the table's runs already."""
+    def assessment(self) -> Assessment:
+        """Sum up the belief, for a report."""
         belief, known = self._belief, self._problem.known_reward
         rng, chosen = np.random.default_rng(0), self.choice()[0]
         values, vectors = np.linalg.eigh(belief.covariance)
         # The symmetric root, since the eigenvectors themselves can turn on the last digit.
         root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
-        draws = belief.mean + rng.standard_normal((_DRAWS, table.k)) @ root
+        draws = belief.mean + rng.standard_normal((_DRAWS, self._problem.k)) @ root
         draws = np.column_stack([draws, np.full(_DRAWS, -math.inf if known is None else known)])
+        half = ndtri(0.975) * np.sqrt(np.maximum(belief.covariance.diagonal(), 0))
         return Assessment(
             chosen=chosen,
-            means=belief.mean,
-            sds=np.sqrt(np.maximum(belief.covariance.diagonal(), 0)),
-            p_best=np.bincount(draws.argmax(axis=1), minlength=table.k + 1) / _DRAWS,
+            p_best=np.bincount(draws.argmax(axis=1), minlength=self._problem.k + 1) / _DRAWS,
             opportunity_cost=float(np.mean(draws.max(axis=1) - draws[:, chosen])),
-            marginal_value=math.nan,
-            modelled=True,
+            estimates=belief.mean + np.outer([0, -1, 1], half),
         )
 
     def choice(self) -> tuple[int, str]:

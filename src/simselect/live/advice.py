@@ -10,25 +10,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simselect.beliefs.held_out import HeldOut
+from simselect.beliefs.table import Table
 from simselect.checks import counted, integer
-from simselect.correlated.held_out import HeldOut
+from simselect.engine.steering import Request, adviser
 from simselect.files.log_format import LogSettings
 from simselect.files.model import listing
 from simselect.files.reading import Input, read_runs
 from simselect.live.batches import as_counts, gain
-from simselect.live.display import as_text, limit_lines, money, worth
+from simselect.live.display import as_text, limit_lines, money, not_established, worth
 from simselect.live.economics import as_rewards, costs_only
 from simselect.live.features import with_all_systems
 from simselect.live.given import limited_outputs, options_for
 from simselect.live.goal import Goal, checked_goal, limits_from
 from simselect.live.independence import dependence
 from simselect.live.plots import plot
-from simselect.live.steering import advising_rule, features_rule
 from simselect.live.summary import shortlist, summarize
-from simselect.live.verdict import by_policy, by_rule
-from simselect.problem import fallback
-from simselect.sequential.evidence import Table, evidence_from
-from simselect.sequential.limits import Limit
+from simselect.live.verdict import verdict
+from simselect.montecarlo.procedure import Setting
+from simselect.questions.limits import Limit
+from simselect.sequential.policy import Policy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,7 +61,7 @@ class Advice:
         out the worth of going on afterwards, so it can be less than the cost. NaN if unknown.
     break_even_cost : float
         If no cost was given, the cost of a run above which stopping is right. Otherwise NaN.
-        With a budget, this is what one more run would be worth.
+        With a budget, this is `Choice.marginal_value`.
     """
 
     action: str
@@ -80,6 +81,7 @@ class Advice:
     _goal: Goal = field(default_factory=lambda: Goal(None, {}))
     _has_known: bool = True
     _held_out: HeldOut | None = None
+    _lacking: int = 0
 
     @property
     def held_out(self) -> pd.DataFrame | None:
@@ -104,6 +106,7 @@ class Advice:
                 x: {kind: limit, "tolerance": tolerance}
                 for x, kind, limit, tolerance in self._goal.bounds() or ()
             }
+            data["runs_to_establish_limits"] = self._lacking
         if self._held_out:
             check = self._held_out
             data["held_out"] = {"explained": check.explained, "covered": check.covered}
@@ -122,11 +125,12 @@ class Advice:
             lines.insert(0, f"{self.reason.capitalize()}.")
         else:
             lines.insert(0, f"Run {self.next} next: {self.reason}.")
+        lines = [*not_established(best, self._lacking), *lines]
         if self.opportunity_cost >= 0:
             lost = money(self.opportunity_cost)
             lines.append(f"Choosing it now has an expected opportunity cost of {lost}.")
         if self.break_even_cost > 0 and self.action != "depends":
-            lines.append(f"One more run would be worth {worth(self.break_even_cost, self.table)}.")
+            lines.append(worth(self.break_even_cost, self.table))
         lines += limit_lines(self.table, goal.limits, self.best, self._has_known)
         if self.plan:
             facts = f"The next batch: {counted(sum(self.plan.values()), 'run')}"
@@ -276,57 +280,43 @@ def advise(
     table = Table(
         k, rows.system.to_numpy(), sign * rows.value.to_numpy(), streams, others.to_numpy()
     )
-    if features is None:
-        rule = advising_rule(
-            problem, table, goal, priced=priced, left=left, first_stage=first_stage
-        )
-    else:
-        obstacles = {
-            "limits": goal.limits,
-            "discount_rate": rate,
-            "first_stage": first_stage,
-            "runs that are paired by common random numbers": read.paired,
-        }
-        costs = problem.cost if priced else None
-        rule = features_rule(
-            features, costs, problem.known_reward, can_stop=True, obstacles=obstacles
-        )
-    assessment = rule.assess(table) if rule else None
-    found = evidence_from(table, fallback(problem))
-    if rule and assessment:
-        verdict = by_rule(rule, table, assessment, priced=priced, batch=batch, left=left)
-    else:
-        verdict = by_policy(problem, found, first_stage, priced=priced, batch=batch, left=left)
-    summary = summarize(
-        names,
-        table,
-        sign,
-        problem.known_reward,
-        chosen=found.best(known),
-        assessment=assessment,
-        others={name: others[name].to_numpy() for name in goal.limits},
-        limits=goal.limits,
+    request = Request(
+        procedure=Policy(first_stage=first_stage),
+        setting=Setting(k, problem, has_prior=False, common_random_numbers=read.paired),
+        costs=problem.cost if priced else None,
+        known=known,
+        discount_rate=problem.discount_rate,
+        limits=tuple(goal.limits.values()),
+        features=features,
+        budget=None if budget is None else left,
     )
-    size = min(batch or len(verdict.runs), left)
-    extra = as_counts(verdict.runs, k, int(size))
+    rule = adviser(request, table)
+    found = rule.assess(table)
+    action, reason, plan, break_even_cost = verdict(
+        rule, table, found.marginal_value, priced=priced, batch=batch, left=left
+    )
+    outputs = {name: others[name].to_numpy() for name in goal.limits}
+    summary = summarize(names, table, sign, found, outputs, goal.limits)
+    extra = as_counts(plan, k, int(min(batch or len(plan), left)))
     return Advice(
-        action=verdict.action,
-        best=names[summary.chosen] if summary.chosen < k else None,
-        next=names[verdict.runs[0]] if verdict.runs else None,
-        reason=verdict.reason,
-        opportunity_cost=summary.opportunity_cost,
+        action=action,
+        best=names[found.chosen] if found.chosen < k else None,
+        next=names[plan[0]] if plan else None,
+        reason=reason,
+        opportunity_cost=found.opportunity_cost,
         table=summary.table,
         notes=(*notes, *summary.notes),
         _minimize=bool(minimize),
         reading=read.description,
         plan={names[i]: int(extra[i]) for i in np.flatnonzero(extra).tolist()},
         plan_cost=float(problem.cost @ extra) if priced else math.nan,
-        plan_gain=math.nan if goal.limits or summary.held_out else gain(found, known, extra),
-        break_even_cost=verdict.break_even_cost,
-        _p_outside=summary.p_outside,
+        plan_gain=math.nan if request.needs else gain(summary.evidence, known, extra),
+        break_even_cost=break_even_cost,
+        _p_outside=float(found.p_best[k]),
         _goal=goal,
         _has_known=known_reward is not None,
-        _held_out=summary.held_out,
+        _held_out=found.held_out,
+        _lacking=found.lacking,
     )
 
 

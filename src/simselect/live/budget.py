@@ -13,10 +13,10 @@ from simselect.checks import integer
 class Budget:
     """`runs` is inf if they are not limited. The clock of a budget of time starts at once."""
 
-    def __init__(self, budget: Any) -> None:
+    def __init__(self, budget: Any, workers: int = 1) -> None:
         self.runs: float = math.inf
         self.time: timedelta | None = None
-        self.workers = 1  # runs that are made at once
+        self.workers = workers  # runs that are made at once
         if isinstance(budget, np.timedelta64):
             budget = timedelta(seconds=float(budget / np.timedelta64(1, "s")))
         if isinstance(budget, timedelta):

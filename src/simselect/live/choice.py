@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from simselect.correlated.held_out import HeldOut
-from simselect.live.display import as_text, limit_lines, money, worth
+from simselect.beliefs.held_out import HeldOut
+from simselect.live.display import as_text, limit_lines, money, not_established, worth
 from simselect.live.goal import Goal
 from simselect.live.plots import plot
 from simselect.live.summary import shortlist
@@ -51,8 +51,8 @@ class Choice:
     given : int
         How many of the samples came from `runs`.
     marginal_value : float
-        With a budget, limits or features, what one more run would have been worth, in the objective's units:
-        going on pays if a run costs less than this. Otherwise, or with nothing to choose, NaN.
+        The cost of a run, in the objective's units, below which the look-ahead would have gone on.
+        NaN if another rule made the choice, or there was nothing to choose.
     """
 
     best: Any
@@ -73,6 +73,7 @@ class Choice:
     _goal: Goal = field(default_factory=lambda: Goal(None, {}))
     _has_known: bool = True
     _held_out: HeldOut | None = None
+    _lacking: int = 0
 
     @property
     def _name(self) -> str | None:
@@ -112,11 +113,13 @@ class Choice:
         if self.opportunity_cost >= 0:
             facts += f"; expected opportunity cost {money(self.opportunity_cost)}"
         name = self._name or ("the known reward" if self._has_known else "nothing")
-        lines = [f"Choose {name}: {self.reason}.", f"{facts}."]
+        lines = [
+            *not_established(name, self._lacking),
+            f"Choose {name}: {self.reason}.",
+            f"{facts}.",
+        ]
         if self.marginal_value >= 0:
-            lines.append(
-                f"One more run would have been worth {worth(self.marginal_value, self.table)}."
-            )
+            lines.append(worth(self.marginal_value, self.table))
         lines += limit_lines(self.table, goal.limits, self._name, self._has_known)
         if self._held_out:
             lines.append(self._held_out.summary())

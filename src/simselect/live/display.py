@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from simselect.sequential.limits import Limit
+from simselect.checks import counted
+from simselect.questions.limits import Limit
 
 _OWN = "system", "runs", "mean", "low", "high", "gap", "p_best", "p_within", "run", "value"
 
@@ -90,9 +91,18 @@ def money(amount: float) -> str:
 
 
 def worth(value: float, table: pd.DataFrame) -> str:
-    """Return the value of a run, unless it is negligible beside the differences between systems."""
-    negligible = value <= 1e-9 * (table["mean"].max() - table["mean"].min())
-    return "next to nothing" if negligible else f"about {money(value)}"
+    """State the cost at which more runs pay, unless it is negligible beside the systems' differences."""
+    if value <= 1e-9 * (table["mean"].max() - table["mean"].min()):
+        return "More runs would be worth next to nothing."
+    return f"More runs would pay at a cost below about {money(value)} each."
+
+
+def not_established(chosen: str, lacking: int) -> list[str]:
+    """Return the line that comes first if the choice has too few runs to rule out a rare bad one."""
+    if not lacking:
+        return []
+    more = counted(lacking, "more run")
+    return [f"It is not established that {chosen} is within the limits: that takes {more} of it."]
 
 
 def limit_lines(

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simselect.beliefs.features import checked_features
 from simselect.checks import Array
-from simselect.correlated.features import checked_features
 from simselect.files.names import names_of
 from simselect.files.study import Reading
 from simselect.live.given import places_in_list

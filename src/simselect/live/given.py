@@ -135,12 +135,6 @@ def _fits(label: Label, fields: dict[str | int, str]) -> bool:
     return bool(shared) and all(own == its for own, its in shared)
 
 
-def can_pair(entries: Sequence[Entry], k: int) -> bool:
-    """Say whether the jth runs of all the systems will either all be given, or all be new."""
-    counts = np.bincount(np.array([x.sample[0] for x in entries if x.given], int), minlength=k)
-    return bool(counts.min() == counts.max())
-
-
 def stream_key(entries: Sequence[Entry]) -> tuple[int, ...]:
     """Return what sets a study's random streams apart from any that made the runs it was given."""
     given = sorted(entry.sample for entry in entries if entry.given)

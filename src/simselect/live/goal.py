@@ -9,7 +9,7 @@ from simselect.files.log_format import Bound
 from simselect.files.model import listing
 from simselect.files.names import one_line
 from simselect.live.values import NoValue, checked_value
-from simselect.sequential.limits import AtLeast, AtMost, Limit
+from simselect.questions.limits import AtLeast, AtMost, Limit
 
 
 class Goal(NamedTuple):

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simselect.beliefs.table import Table
 from simselect.files.log_format import Entry, Sample
 from simselect.files.model import listing, output_column
 from simselect.files.study import most_varied
 from simselect.live.display import output_columns
 from simselect.live.goal import Goal
 from simselect.live.independence import copies
-from simselect.sequential.evidence import Table
 
 
 class History:

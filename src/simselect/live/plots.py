@@ -6,7 +6,7 @@ import pandas as pd
 
 from simselect.live.display import best_rows, output_columns
 from simselect.live.goal import Goal
-from simselect.sequential.limits import Limit
+from simselect.questions.limits import Limit
 
 
 def plot(table: pd.DataFrame, minimize: bool, chosen: str | None, goal: Goal, ax: Any) -> Any:

@@ -24,7 +24,7 @@ from simselect.live.workers import Job, Request, ShutDown, WorkerLost, is_dask, 
 from simselect.montecarlo.procedure import Procedure
 from simselect.problem import Problem
 from simselect.progress import progress_bar
-from simselect.sequential.limits import Limit
+from simselect.questions.limits import Limit
 
 Simulator = Callable[[Any, Generator], Any]
 _SAME_STREAM = " That run will get the same random numbers again."

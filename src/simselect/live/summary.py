@@ -1,31 +1,17 @@
-"""What the samples say about each system: a table, what choosing risks, and reasons for doubt."""
+"""What the samples say about each system: a table, and reasons for doubt."""
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
-from simselect.bounding.maximum import expected_maximum
+from simselect.beliefs.paired import Evidence, evidence_from
+from simselect.beliefs.table import Moments, Table, moments, varies
 from simselect.checks import Array, between
-from simselect.correlated.held_out import HeldOut
 from simselect.live.display import output_columns
-from simselect.problem import Problem
-from simselect.sequential.chances import chances_of_best
-from simselect.sequential.evidence import Evidence, Table, evidence_from
-from simselect.sequential.limits import Limit
-from simselect.sequential.lookahead import LookAhead
-from simselect.sequential.planned import Assessment
-from simselect.sequential.spread import Moments, above_least, moments, varies
-
-
-def posterior(stats: Moments, prior: Problem) -> tuple[Array, Array]:
-    """Return the mean and standard deviation of each system's belief."""
-    t = prior.prior_samples + stats.counts
-    means = (prior.prior_samples * prior.prior_mean + stats.counts * stats.means) / t
-    return means, prior.sigma / np.sqrt(t)
+from simselect.questions.question import Assessment
 
 
 def _student(stats: Moments) -> tuple[Array, Array]:
@@ -35,110 +21,50 @@ def _student(stats: Moments) -> tuple[Array, Array]:
     return np.where(stats.counts > 0, stats.means, np.nan), half
 
 
-def _own_table(
-    names: Sequence[str],
-    evidence: Evidence,
-    sign: float,
-    known: float | None,
-    chosen: int,
-    prior: Problem | None = None,
-) -> tuple[pd.DataFrame, float]:
-    """Return the table, and the expected opportunity cost of `chosen` (NaN with too few samples).
-
-    `evidence`, `known` and `prior` are for rewards, which are `sign` times the user's values.
-    """
-    floor = -math.inf if known is None else known
-    if prior is None:
-        shown, half = _student(evidence.own)
-        counts, means, sigmas, floor = evidence.options(floor, None)
-        sds = sigmas / np.sqrt(np.where(counts > 3, counts, np.nan))
-    else:
-        means, sds = posterior(evidence.own, prior)
-        shown, half = means, ndtri(0.975) * sds
-    shown = sign * shown + 0.0
-    columns = {
-        "runs": evidence.own.counts,
-        "mean": shown,
-        "low": shown - half,
-        "high": shown + half,
-    }
-    if evidence.leader is not None:
-        gap, half = _student(evidence.stats)
-        gap = sign * gap + 0.0
-        columns |= {"gap": gap, "gap_low": gap - half, "gap_high": gap + half}
-    table = pd.DataFrame(columns, index=pd.Index(names, name="system"))
-    if np.isnan(sds).any() or (chosen == len(names) and known is None):
-        return table, math.nan
-    top = np.append(means, floor)[chosen] if evidence.leader is None else floor
-    gaps = np.maximum(means - top, -1e200)
-    opportunity_cost = expected_maximum(gaps, above_least(sds), floor - top, once=True)
-    return table, max(opportunity_cost, 0.0)
-
-
 class Summary(NamedTuple):
-    """`chosen` is k for the known reward or for nothing. `p_outside` is its chance of being best."""
-
-    chosen: int
     table: pd.DataFrame
     evidence: Evidence
-    opportunity_cost: float
-    marginal_value: float
-    p_outside: float
     notes: list[str]
-    held_out: HeldOut | None
 
 
 def summarize(
     names: Sequence[str],
     runs: Table,
     sign: float,
-    known: float | None,
-    *,
-    chosen: int | None = None,
-    prior: Problem | None = None,
-    assessment: Assessment | None = None,
-    others: Mapping[str, Array] | None = None,
-    limits: Mapping[str, Limit] | None = None,
+    found: Assessment,
+    others: Mapping[str, Array],
+    limited: Collection[str],
 ) -> Summary:
-    """Sum up the runs. Unless a procedure has `chosen`, or a rule assessed them, choose the best.
+    """Tabulate the runs and their assessment. `others` has each run's other outputs, or NaN.
 
-    `others` has the other outputs of each run, or NaN.
+    The runs are rewards, which are `sign` times the user's values.
     """
-    k, floor = len(names), -math.inf if known is None else known
-    chosen = assessment.chosen if assessment else chosen
-    evidence = evidence_from(runs, floor, chosen)
-    if chosen is None:
-        chosen = evidence.best(floor)
-        if prior:
-            chosen = int(np.append(posterior(evidence.own, prior)[0], floor).argmax())
-    table, lost = _own_table(names, evidence, sign, known, chosen, prior)
-    marginal, notes = math.nan, [] if limits else doubts(names, evidence)
-    if assessment:
-        lost, marginal = assessment.opportunity_cost, assessment.marginal_value
-        p_best, notes = assessment.p_best, [*notes, *assessment.notes]
-        if assessment.modelled:
-            shown, half = sign * assessment.means + 0.0, ndtri(0.975) * assessment.sds
-            table = table.assign(mean=shown, low=shown - half, high=shown + half)
-    elif prior:
-        means, sds = posterior(evidence.own, prior)
-        p_best = chances_of_best(np.append(means, floor), np.append(sds, 0.0), np.ones(k + 1))
-    else:
-        p_best = LookAhead(k, None, floor, flat=True).beliefs(runs, regret=False).p_best
-    table["p_best"] = p_best[:k]
-    if assessment and assessment.p_within is not None:
-        table["p_within"] = assessment.p_within
-    added: dict[str, Array] = {}
-    for name, column in (others or {}).items():
+    k, evidence = len(names), evidence_from(runs, -np.inf, found.chosen)
+    means, half = _student(evidence.own)
+    estimates = [means, means - half, means + half] if found.estimates is None else found.estimates
+    columns = {"runs": evidence.own.counts} | _in_users_sign(estimates, sign, "mean", "low", "high")
+    if evidence.leader is not None:
+        gaps, half = _student(evidence.stats)
+        estimates = [gaps, gaps - half, gaps + half]
+        columns |= _in_users_sign(estimates, sign, "gap", "gap_low", "gap_high")
+    columns["p_best"] = found.p_best[:k]
+    if found.p_within is not None:
+        columns["p_within"] = found.p_within
+    notes = [*([] if limited else doubts(names, evidence)), *found.notes]
+    for name, column in others.items():
         has = ~np.isnan(column)
         stats = moments(k, runs.system[has], column[has])
-        if name in (limits or ()):
-            notes += _unvaried(names, name, stats, chosen)
+        if name in limited:
+            notes += _unvaried(names, name, stats, found.chosen)
         means, half = _student(stats)
-        added |= zip(output_columns(name), (means, means - half, means + half), strict=True)
-    if added:
-        table = pd.concat([table, pd.DataFrame(added, table.index)], axis=1)
-    held_out = assessment.held_out if assessment else None
-    return Summary(chosen, table, evidence, lost, marginal, float(p_best[k]), notes, held_out)
+        columns |= zip(output_columns(name), (means, means - half, means + half), strict=True)
+    return Summary(pd.DataFrame(columns, index=pd.Index(names, name="system")), evidence, notes)
+
+
+def _in_users_sign(estimates: Any, sign: float, *titles: str) -> dict[str, Array]:
+    """Return columns for rewards and the low and high ends of their intervals."""
+    middle, low, high = sign * np.array(estimates) + 0.0
+    return dict(zip(titles, (middle, low, high) if sign > 0 else (middle, high, low), strict=True))
 
 
 def shortlist(table: pd.DataFrame, p_outside: float, probability: float) -> list[int]:

@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter, defaultdict, deque
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
+
+from simselect.montecarlo.procedure import Study
 
 
 class Planner(Protocol):
@@ -10,8 +12,6 @@ class Planner(Protocol):
         """Return runs to start, and count them as pending. If not `idle`, it may prefer to wait."""
 
     def observe(self, system: int, value: Any) -> None: ...
-
-    def choice(self) -> tuple[int, str]: ...
 
 
 class Ahead:
@@ -73,4 +73,5 @@ class Ahead:
         return True
 
     def choice(self) -> tuple[int, str]:
-        return self._planner.choice()
+        """Return the choice of a planner that is also a `Study`."""
+        return cast(Study, self._planner).choice()

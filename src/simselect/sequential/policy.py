@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.random import Generator
 
+from simselect.beliefs.variances import FIRST_STAGE
 from simselect.bounding.maximum import expected_maximum
 from simselect.checks import Array, integer
 from simselect.jit import call_for, uncached
@@ -26,9 +27,6 @@ from simselect.rules.table import ALLOCATIONS, STOPPING_RULES, start_rules, star
 from simselect.sequential import loop, one_system
 from simselect.sequential.ahead import Ahead
 from simselect.sequential.beliefs import prior_beliefs
-from simselect.sequential.lookahead import rounds_for_a_variance
-from simselect.sequential.opening import Opening
-from simselect.sequential.spread import FIRST_STAGE
 from simselect.sequential.study import PolicyStudy
 from simselect.sequential.tabled import PairedStudy
 
@@ -102,14 +100,7 @@ class Policy:
         """Begin a study, as `Procedure` asks."""
         if setting.problem is None:
             raise ValueError("cost is None, but a Policy needs it; give the cost of one sample")
-        study = self._usual_study(setting, setting.problem)
-        cap = setting.cap(self.max_samples)
-        left_to_us = self.is_default and not (self.first_stage or setting.has_prior)
-        if left_to_us and rounds_for_a_variance(setting.k) < FIRST_STAGE:
-            return Opening(study, setting, setting.problem, math.inf if cap is None else cap)
-        return study
-
-    def _usual_study(self, setting: Setting, problem: Problem) -> Study:
+        problem = setting.problem
         study = new_study(self, setting, problem)
         if setting.common_random_numbers:
             if study.first_stage and not (callable(self.allocation) or callable(self.stopping)):

@@ -1,13 +1,13 @@
 """A policy that plans from the whole table of runs: for paired runs, and for advice on a file."""
 
 import math
-from array import array
 
 import numpy as np
 
+from simselect.beliefs.paired import Evidence, evidence_from
+from simselect.beliefs.table import GrowingTable
+from simselect.beliefs.variances import too_soon
 from simselect.problem import Problem, fallback
-from simselect.sequential.evidence import Evidence, Table, evidence_from
-from simselect.sequential.spread import too_soon
 from simselect.sequential.study import PolicyStudy
 
 _STAGE = 50  # a stage adds one part in this many to the runs, so reading them all again is cheap
@@ -65,37 +65,28 @@ class PairedStudy:
 
     def __init__(self, study: PolicyStudy, problem: Problem) -> None:
         self._study, self._problem = study, problem
-        self._system, self._values, self._streams = array("q"), array("d"), array("q")
-        self._arrived, self._pending = [0] * problem.k, np.zeros(problem.k, int)
+        self._runs = GrowingTable(problem.k, paired=True)
 
     def observe(self, system: int, value: float) -> None:
-        self._system.append(system)
-        self._values.append(value)
-        self._streams.append(self._arrived[system])
-        self._arrived[system] += 1
-        if self._pending[system] > 0:
-            self._pending[system] -= 1
-
-    def _evidence(self, floor: float) -> Evidence:
-        columns = map(np.array, (self._system, self._values, self._streams))
-        return evidence_from(Table(self._problem.k, *columns), floor)
+        self._runs.add(system, value)
 
     def propose(self, idle: bool) -> list[int]:
-        study, problem, total = self._study, self._problem, len(self._values)
+        study, problem, total = self._study, self._problem, len(self._runs)
         if not idle and total < study.first_stage * problem.k:
             return []
-        evidence = self._evidence(fallback(problem))
+        evidence = evidence_from(self._runs.table(), fallback(problem))
         runs = short_of_first_stage(study, problem, evidence)
         if runs and not idle:
             return []
         if not runs:
-            runs = plan(study, problem, evidence, 1 + total // _STAGE, self._pending)
-        room = max(study.cap - total - self._pending.sum(), 0)
+            runs = plan(study, problem, evidence, 1 + total // _STAGE, self._runs.pending)
+        room = max(study.cap - total - self._runs.pending.sum(), 0)
         if len(runs) > room:
             runs = runs[: int(room)]
-        np.add.at(self._pending, runs, 1)
+        np.add.at(self._runs.pending, runs, 1)
         return runs
 
     def choice(self) -> tuple[int, str]:
         known = -math.inf if self._problem.known_reward is None else self._problem.known_reward
-        return self._evidence(known).best(known), self._study.reason(len(self._values))
+        best = evidence_from(self._runs.table(), known).best(known)
+        return best, self._study.reason(len(self._runs))

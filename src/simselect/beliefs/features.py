@@ -1,12 +1,9 @@
 """The numbers that describe each system: checked, put on one scale, and covered evenly."""
 
-import itertools
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from simselect.checks import Array, counted
 
@@ -54,63 +51,47 @@ def _numbers(name: Any, column: pd.Series) -> Array:
     return np.array(cells, dtype=float)
 
 
-def unit_cube(features: Array) -> Array:
-    """Space each feature's distinct values evenly from 0 to 1, and drop those that add nothing.
+def ranks(features: Array) -> Array:
+    """Number each feature's distinct values from 0, and drop the features that add nothing.
 
     Only the order of a feature's values is kept, so neither its units nor a logarithm can matter.
 
     Examples
     --------
-    >>> unit_cube(np.array([[0.01, 7], [1, 7], [0.1, 7]])).tolist()
-    [[0.0], [1.0], [0.5]]
+    >>> ranks(np.array([[0.01, 7], [1, 7], [0.1, 7]])).tolist()
+    [[0.0], [2.0], [1.0]]
     """
     kept: list[Array] = []
     for column in features.T:
         values, place = np.unique(column, return_inverse=True)
         rises = ~np.isclose(values[1:], values[:-1], rtol=_SAME, atol=0)
-        if not rises.any():
-            continue
-        x = np.append(0, np.cumsum(rises))[place] / rises.sum()
-        if not any(np.allclose(x, other) or np.allclose(1 - x, other) for other in kept):
+        x = np.append(0.0, np.cumsum(rises))[place]
+        if x.any() and not any((x == y).all() or (x.max() - x == y).all() for y in kept):
             kept.append(x)
     return np.column_stack(kept) if kept else np.zeros((len(features), 1))
 
 
-def _farthest_first(points: Array, taken: Array) -> Iterator[tuple[int, float]]:
-    """Yield each other point, and its squared distance from those `taken` and those before it."""
-    # Ties would otherwise go to the top of the list, and identical rows would be taken in order.
-    jitter = 1e-9 * np.random.default_rng(0).random(len(points))
-    nearest = np.full(len(points), np.inf)
-    if taken.any():
-        nearest = KDTree(points[taken]).query(points)[0] ** 2 + jitter
-        nearest[taken] = -1
-    for _ in range(len(points) - np.count_nonzero(taken)):
-        i = int(nearest.argmax())
-        if nearest[i] == np.inf:
-            i = int(((points - points.mean(axis=0)) ** 2).sum(axis=1).argmin())
-        yield i, nearest[i]
-        np.minimum(nearest, ((points - points[i]) ** 2).sum(axis=1) + jitter, out=nearest)
-        nearest[i] = -1
+class Space:
+    """The systems as `points` in the unit cube, and an order that covers it evenly."""
 
+    def __init__(self, features: Array) -> None:
+        self.features, self._ranks = features, ranks(features)
+        self.points = self._ranks / np.maximum(self._ranks.max(axis=0), 1)
+        # Ties would otherwise be settled by rounding, or go to the top of the list.
+        self._jitter = 1 + 1e-9 * np.random.default_rng(0).random(len(features))
+        from_centre = ((self.points - self.points.mean(axis=0)) ** 2).sum(axis=1)
+        self._order = [int(((1 + from_centre) * self._jitter).argmin())]
+        self._crowding = np.full(len(features), -np.inf)
 
-def spread_out(points: Array, taken: Array, count: int) -> list[int]:
-    """Return up to `count` more points, each the farthest from those `taken` and those before it."""
-    return [i for i, _ in itertools.islice(_farthest_first(points, taken), max(count, 0))]
+    def covering(self, count: int) -> Any:
+        """Return the first `count` systems of a maximum projection design, built greedily.
 
-
-def spacings(points: Array, most: int) -> Array:
-    """Return the largest squared distance that is left by 0, 1, ..., `most` points spread out."""
-    gaps = itertools.islice(_farthest_first(points, np.zeros(len(points), bool)), most + 1)
-    found = [gap for _, gap in gaps]
-    return (1 + 1e-12) * np.array(found + [-1.0] * (most + 1 - len(found)))
-
-
-def fill_gaps(points: Array, taken: Array, spacing: float) -> list[int]:
-    """Return points that leave no squared distance from the nearest above `spacing`."""
-    wide = itertools.takewhile(lambda x: x[1] > spacing, _farthest_first(points, taken))
-    return [i for i, _ in wide]
-
-
-def widest_gap(points: Array, taken: Array) -> float:
-    """Return the largest squared distance from those `taken`, or -inf if all are."""
-    return next(_farthest_first(points, taken), (0, -np.inf))[1]
+        It is spread out in every subset of the features, so one that does nothing wastes no run.
+        """
+        while len(self._order) < min(count, len(self.points)):
+            last = self._order[-1]
+            nearness = -2 * np.log1p(np.abs(self._ranks - self._ranks[last])).sum(axis=1)
+            self._crowding = np.logaddexp(self._crowding, nearness)
+            self._crowding[last] = np.inf
+            self._order.append(int((self._crowding + self._jitter).argmin()))
+        return np.array(self._order[: max(count, 0)], int)

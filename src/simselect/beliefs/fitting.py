@@ -8,39 +8,32 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_factor
+from scipy.linalg.lapack import dpotri
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
 from simselect.checks import Array
 
 LEVEL_VARIANCE = 4.0
-_PERSUADED = 0.35  # the sceptic's `own_sd`, below which the features are trusted
+_REACH = 4.0  # of the search, in the logarithm of each parameter
 _BLOCK = 200  # the most systems whose likelihood is computed jointly
 
 
 class Hyperprior(NamedTuple):
-    """A log-normal distribution, cut off at `least` and `most`."""
+    """The medians of log-normal distributions, and the standard deviations of their logarithms."""
 
-    median: float
-    log_sd: float
-    least: float
-    most: float
+    length: float
+    length_spread: float
+    own_sd: float
+    own_spread: float
+    smooth_sd: float = 1.0
+    smooth_spread: float = 1.0
 
-
-class Hyperpriors(NamedTuple):
-    length: Hyperprior
-    smooth_sd: Hyperprior
-    own_sd: Hyperprior
-    sceptic: Hyperprior  # for `own_sd`, until the runs show that the features matter
-
-
-HYPERPRIORS = Hyperpriors(
-    length=Hyperprior(0.4, 0.7, 0.02, 3.0),
-    smooth_sd=Hyperprior(0.7, 1.0, 0.01, 10.0),
-    own_sd=Hyperprior(0.1, 1.2, 0.003, 10.0),
-    sceptic=Hyperprior(0.7, 0.6, 0.003, 10.0),
-)
+    def median(self, features: int) -> "Prior":
+        """Distances in the unit cube grow as the root of its dimension, and so do the lengths."""
+        lengths = np.full(features, self.length * math.sqrt(features))
+        return Prior(lengths, self.smooth_sd, self.own_sd)
 
 
 class Prior(NamedTuple):
@@ -57,7 +50,9 @@ class Prior(NamedTuple):
     def covariance(self, points: Array, rows: Array, columns: Array) -> Array:
         """Return the covariance of the means of the systems `rows` with those of `columns`."""
         distance = cdist(points[rows] / self.lengths, points[columns] / self.lengths)
-        covariance = LEVEL_VARIANCE + self.smooth_sd**2 * matern(distance)
+        covariance = matern(distance)
+        covariance *= self.smooth_sd**2
+        covariance += LEVEL_VARIANCE
         covariance[rows[:, None] == columns] += self.own_sd**2
         return covariance
 
@@ -80,7 +75,8 @@ def log_likelihood(
     decay = prior.smooth_sd**2 * np.exp(-r)
     smooth = (1 + r * (1 + r / 3)) * decay
     factor = cho_factor(LEVEL_VARIANCE + smooth + np.diag(prior.own_sd**2 + errors), lower=True)
-    inverse = cho_solve(factor, np.eye(n))
+    inverse = dpotri(factor[0], lower=True)[0]
+    inverse = np.tril(inverse) + np.tril(inverse, -1).T
     weights = inverse @ averages
     value = -0.5 * (averages @ weights + n * math.log(2 * math.pi))
     value -= np.log(np.diag(factor[0])).sum()
@@ -100,46 +96,30 @@ def _blocks(points: Array, members: Array) -> list[Array]:
     return [block for half in halves for block in _blocks(points, half)]
 
 
-def fit(points: Array, averages: Array, errors: Array, hyperpriors: Hyperpriors) -> Prior:
-    """Return the fitted prior. It keeps a large own part until the runs speak against that.
-
-    Noisy runs say little about the own part. If it were taken to be small, no system would seem
-    able to differ from its neighbours, and the runs that could show otherwise would not be made.
-    """
-    wary = _mode(points, averages, errors, hyperpriors._replace(own_sd=hyperpriors.sceptic))
-    return wary if wary.own_sd > _PERSUADED else _mode(points, averages, errors, hyperpriors)
-
-
-def _mode(points: Array, averages: Array, errors: Array, hyperpriors: Hyperpriors) -> Prior:
-    """Return the prior whose parameters' logarithms have the highest posterior density.
-
-    Blocks of neighbouring systems are taken as independent, so the work grows only in proportion
-    to the systems.
-    """
-    d = points.shape[1]
-    length = hyperpriors.length
-    # Distances in the unit cube grow as the root of its dimension.
-    stretch = math.sqrt(max(d / 2, 1))
-    length = length._replace(median=length.median * stretch, most=length.most * stretch)
-    median, log_sd, least, most = np.array([length] * d + list(hyperpriors[1:3])).T
+def evidence(prior: Prior, points: Array, averages: Array, errors: Array) -> tuple[float, Array]:
+    """As `log_likelihood`, with blocks of neighbours taken as independent, to bound the work."""
     blocks = _blocks(points, np.arange(len(points)))
+    parts = [log_likelihood(prior, points[b], averages[b], errors[b]) for b in blocks]
+    return sum(value for value, _ in parts), np.sum([gradient for _, gradient in parts], axis=0)
+
+
+def fit(points: Array, averages: Array, errors: Array, hyperprior: Hyperprior) -> Prior:
+    """Return the prior whose parameters' logarithms have the highest posterior density."""
+    n, d = points.shape
+    centre = np.log(np.hstack(hyperprior.median(d)))
+    spread = np.array(
+        [hyperprior.length_spread] * d + [hyperprior.smooth_spread, hyperprior.own_spread]
+    )
 
     def prior_at(logs: Array) -> Prior:
         return Prior(np.exp(logs[:d]), math.exp(logs[d]), math.exp(logs[d + 1]))
 
     def objective(logs: Array) -> tuple[float, Array]:
-        z = (logs - np.log(median)) / log_sd
-        total, slope = z @ z / 2, z / log_sd
-        for block in blocks:
-            value, gradient = log_likelihood(
-                prior_at(logs), points[block], averages[block], errors[block]
-            )
-            total, slope = total - value, slope - gradient
-        return total / len(points), slope / len(points)
+        z = (logs - centre) / spread
+        value, gradient = evidence(prior_at(logs), points, averages, errors)
+        return (z @ z / 2 - value) / n, (z / spread - gradient) / n
 
-    bounds = np.log([least, most]).T
-    options = {"maxiter": 60, "gtol": 0.02 / len(points), "ftol": 1e-3 / len(points)}
-    found = minimize(
-        objective, np.log(median), jac=True, method="L-BFGS-B", bounds=bounds, options=options
-    )
+    bounds = np.column_stack([centre - _REACH, centre + _REACH])
+    options = {"maxiter": 60, "gtol": 0.1 / n, "ftol": 0.02 / n}
+    found = minimize(objective, centre, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return prior_at(found.x)

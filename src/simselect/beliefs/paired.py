@@ -5,21 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simselect.beliefs.belief import Comparison
+from simselect.beliefs.independent import Independent
+from simselect.beliefs.table import Moments, Table, moments, varies
+from simselect.beliefs.variances import LEAST_SIGMA, cautious_sigmas, early_sigmas, sigmas
 from simselect.checks import Array
-from simselect.sequential.spread import LEAST_SIGMA, Moments, moments, sigmas, varies
-
-
-class Table(NamedTuple):
-    """For each run: its system, its reward, and its stream if systems share random numbers.
-
-    `outputs` has a row for each run too, and a column for each output that has a limit.
-    """
-
-    k: int
-    system: Any
-    values: Array
-    streams: Any = None
-    outputs: Any = None
 
 
 class Evidence(NamedTuple):
@@ -97,3 +87,34 @@ def _differences(table: Table, leader: int) -> Moments:
     size = np.abs(table.values[its_own]).max() + np.abs(stats.means)
     stats.squares[np.sqrt(stats.squares / np.maximum(stats.counts, 1)) < 1e-14 * size] = 0
     return stats
+
+
+class Paired(Independent):
+    """Seen from the leader, whose mean is then certain, the differences from it are independent.
+
+    So it is the known reward that is uncertain, by as much as the leader's own average.
+    """
+
+    def __init__(self, evidence: Evidence, leader: int, known: float) -> None:
+        own, differences = evidence.own, evidence.stats
+        means = own.means[leader] + differences.means
+        super().__init__(means, early_sigmas(differences), differences.counts, known)
+        self.leader, self._counts = leader, own.counts
+        self._leaders_sigma = cautious_sigmas(own)[leader]
+        self.sds[leader], self.sds[-1] = 0, self._leaders_sigma / math.sqrt(own.counts[leader])
+
+    def compare(self, options: Any, incumbent: int, pending: Any) -> Comparison:
+        def pairs(counts: Any) -> Any:
+            return np.append(np.minimum(counts, counts[incumbent]), 0)[options]
+
+        started = self._counts + pending
+        runs = self.runs[options] + pairs(started) - pairs(self._counts)
+        its_sd = (options == len(started)) * self._leaders_sigma / math.sqrt(started[incumbent])
+        return Comparison(self.sigmas[options] / np.sqrt(runs), runs, its_sd, started[incumbent], 0)
+
+    def runs_for(self, system: int, count: int, pending: Any) -> list[int]:
+        if not self.sigmas[system] or system == self.leader:
+            return [system] * count
+        own, its = (self._counts[i] + pending[i] for i in (system, self.leader))
+        streams = range(min(own, its), min(own, its) + count)
+        return [i for j in streams for i, had in ((self.leader, its), (system, own)) if had <= j]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr, ndtri
 
+from simselect.beliefs.warp import Warp
 from simselect.checks import Array
 
 _FEWEST = 10  # systems, below which the check says nothing
@@ -14,12 +15,16 @@ _UNLIKELY = 0.01
 
 
 class HeldOut(NamedTuple):
-    """For each of `systems`: its average, that predicted without its runs, and the error's spread."""
+    """For each of `systems`: its average, that predicted without its runs, and the error's spread.
+
+    All are on the scale `warp`.
+    """
 
     systems: Array
     averages: Array
     predicted: Array
     sds: Array
+    warp: Warp = Warp()
 
     @property
     def explained(self) -> float:
@@ -41,10 +46,11 @@ class HeldOut(NamedTuple):
 
     def table(self, names: pd.Index, minimize: bool) -> pd.DataFrame:
         """Return the check in the user's own sign. `names` are those of all the systems."""
-        sign, half = -1 if minimize else 1, ndtri(0.975) * self.sds
-        middle = sign * self.predicted
-        columns = {"average": sign * self.averages, "predicted": middle}
-        columns |= {"low": middle - half, "high": middle + half}
+        sign = -1 if minimize else 1
+        half = sign * ndtri(0.975) * self.sds
+        warped = {"average": self.averages, "predicted": self.predicted}
+        warped |= {"low": self.predicted - half, "high": self.predicted + half}
+        columns = {name: sign * self.warp.inverse(column) for name, column in warped.items()}
         return pd.DataFrame(columns, index=names[self.systems])
 
     def summary(self) -> str:

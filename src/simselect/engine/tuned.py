@@ -1,0 +1,31 @@
+"""Every number of the default rule that was chosen by trial.
+
+`benchmarks/tune.py` fits them on the testbed's tuning families, and shows what each one is worth.
+"""
+
+from typing import NamedTuple
+
+
+class Tuned(NamedTuple):
+    optimism: float = 2.5  # a batch commits to its runs, and is worth less than going on freely
+    repeats: float = 6  # runs of the first stage beyond each system's first
+    first_share: float = 0.35  # of a budget, spread equally
+    widening: float = 2.0  # of the fitted prior's variance, in standard errors
+    risk: float = 0.02  # of accepting a system wrongly in one test, summed over the systems
+    proof_share: float = 0.15  # of the stake, or of the budget, that goes to establish the choice
+    first_systems: float = 16  # of the first stage, with features
+    cover: float = 0.5  # times the scale, over n squared, is the worth of an nth covering system
+    least_runs: float = 6  # of the choice, with features
+    length: float = 0.28  # the median length scale, over the root of the number of features
+    length_spread: float = 0.7  # of its logarithm
+    own_sd: float = 0.1  # the median of the part of a mean that features do not explain
+    own_spread: float = 1.2
+    smooth_sd: float = 0.7
+    limit_runs: float = 1
+    stage: float = 10
+    steps: float = 4
+    growth: float = 0.25
+    fall: float = 10
+
+
+TUNED = Tuned()

@@ -1,0 +1,1 @@
+"""What a study is to find out: the best system, or the best within limits."""

@@ -22,7 +22,7 @@ def checked_features(features: Any, k: int | None) -> Array:
             raise ValueError(
                 f"features {what}; give an array or a DataFrame with a row of numbers for each system"
             )
-        frame = pd.DataFrame(cells)
+        frame = pd.DataFrame(cells).infer_objects()
     if k is not None and len(frame) != k:
         raise ValueError(
             f"features has {counted(len(frame), 'row')} for {counted(k, 'system')}; "
@@ -34,6 +34,9 @@ def checked_features(features: Any, k: int | None) -> Array:
 
 
 def _numbers(name: Any, column: pd.Series) -> Array:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        if np.isfinite(column).all():
+            return column.to_numpy(float)
     cells = column.tolist()
     for row, cell in enumerate(cells):
         where = f"features has {cell!r} in row {row}, column {name!r}"
@@ -71,6 +74,9 @@ def ranks(features: Array) -> Array:
     return np.column_stack(kept) if kept else np.zeros((len(features), 1))
 
 
+WRAP = [1]
+
+
 class Space:
     """The systems as `points` in the unit cube, and an order that covers it evenly."""
 
@@ -90,7 +96,10 @@ class Space:
         """
         while len(self._order) < min(count, len(self.points)):
             last = self._order[-1]
-            nearness = -2 * np.log1p(np.abs(self._ranks - self._ranks[last])).sum(axis=1)
+            apart = np.abs(self._ranks - self._ranks[last])
+            if WRAP[0]:
+                apart = np.minimum(apart, self._ranks.max(axis=0) + 1 - apart)
+            nearness = -2 * np.log1p(apart).sum(axis=1)
             self._crowding = np.logaddexp(self._crowding, nearness)
             self._crowding[last] = np.inf
             self._order.append(int((self._crowding + self._jitter).argmin()))

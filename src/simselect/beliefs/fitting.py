@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_factor
+from scipy.linalg import cholesky, solve_triangular
 from scipy.linalg.lapack import dpotri
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
@@ -60,7 +60,7 @@ class Prior(NamedTuple):
 def matern(distance: Array) -> Array:
     """Return the Matérn correlation of smoothness 5/2, at a distance in length scales."""
     r = math.sqrt(5) * distance
-    return (1 + r * (1 + r / 3)) * np.exp(-r)
+    return (1 + r * (1 + r * (1 / 3))) * np.exp(-r)
 
 
 def log_likelihood(
@@ -74,12 +74,13 @@ def log_likelihood(
     r = math.sqrt(5) * cdist(x, x)
     decay = prior.smooth_sd**2 * np.exp(-r)
     smooth = (1 + r * (1 + r / 3)) * decay
-    factor = cho_factor(LEVEL_VARIANCE + smooth + np.diag(prior.own_sd**2 + errors), lower=True)
-    inverse = dpotri(factor[0], lower=True)[0]
-    inverse = np.tril(inverse) + np.tril(inverse, -1).T
+    covariance = LEVEL_VARIANCE + smooth + np.diag(prior.own_sd**2 + errors)
+    factor = cholesky(covariance, lower=True, check_finite=False)
+    inverse = dpotri(factor, lower=True)[0]  # which fills one triangle
+    inverse = inverse + inverse.T - np.diag(np.diag(inverse))
     weights = inverse @ averages
     value = -0.5 * (averages @ weights + n * math.log(2 * math.pi))
-    value -= np.log(np.diag(factor[0])).sum()
+    value -= np.log(np.diag(factor)).sum()
     by_entry = np.outer(weights, weights) - inverse  # twice the derivative by each covariance
     by_square = by_entry * (5 / 3) * (1 + r) * decay
     by_length = by_square.sum(axis=1) @ x**2 - np.sum(x * (by_square @ x), axis=0)
@@ -96,16 +97,25 @@ def _blocks(points: Array, members: Array) -> list[Array]:
     return [block for half in halves for block in _blocks(points, half)]
 
 
-def evidence(prior: Prior, points: Array, averages: Array, errors: Array) -> tuple[float, Array]:
-    """As `log_likelihood`, with blocks of neighbours taken as independent, to bound the work."""
-    blocks = _blocks(points, np.arange(len(points)))
-    parts = [log_likelihood(prior, points[b], averages[b], errors[b]) for b in blocks]
-    return sum(value for value, _ in parts), np.sum([gradient for _, gradient in parts], axis=0)
+def evidence(prior: Prior, points: Array, averages: Array, errors: Array) -> float:
+    """Return the log density of `averages`, but for a constant, with the blocks independent."""
+    total = 0.0
+    for block in _blocks(points, np.arange(len(points))):
+        covariance = prior.covariance(points, block, block) + np.diag(errors[block])
+        factor = cholesky(covariance, lower=True, check_finite=False)
+        white = solve_triangular(factor, averages[block], lower=True, check_finite=False)
+        total -= white @ white / 2 + np.log(np.diag(factor)).sum()
+    return total
 
 
 def fit(points: Array, averages: Array, errors: Array, hyperprior: Hyperprior) -> Prior:
-    """Return the prior whose parameters' logarithms have the highest posterior density."""
+    """Return the prior whose parameters' logarithms have the highest posterior density.
+
+    Blocks of neighbouring systems are taken as independent, so the work grows only in proportion
+    to the systems.
+    """
     n, d = points.shape
+    blocks = _blocks(points, np.arange(n))
     centre = np.log(np.hstack(hyperprior.median(d)))
     spread = np.array(
         [hyperprior.length_spread] * d + [hyperprior.smooth_spread, hyperprior.own_spread]
@@ -116,8 +126,11 @@ def fit(points: Array, averages: Array, errors: Array, hyperprior: Hyperprior) -
 
     def objective(logs: Array) -> tuple[float, Array]:
         z = (logs - centre) / spread
-        value, gradient = evidence(prior_at(logs), points, averages, errors)
-        return (z @ z / 2 - value) / n, (z / spread - gradient) / n
+        total, slope, prior = z @ z / 2, z / spread, prior_at(logs)
+        for block in blocks:
+            value, gradient = log_likelihood(prior, points[block], averages[block], errors[block])
+            total, slope = total - value, slope - gradient
+        return total / n, slope / n
 
     bounds = np.column_stack([centre - _REACH, centre + _REACH])
     options = {"maxiter": 60, "gtol": 0.1 / n, "ftol": 0.02 / n}

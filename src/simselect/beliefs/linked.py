@@ -44,6 +44,7 @@ class Linked:
     ) -> None:
         k, seen = len(points), np.flatnonzero(counts)
         self._points, self._prior, self._seen, self._averages = points, prior, seen, averages[seen]
+        self._rest = warp, counts, averages, sigmas, known
         self.warp, self.sigmas = warp, np.append(sigmas, 0.0)
         errors = np.maximum(sigmas[seen] ** 2 / counts[seen], _TINY)
         self._factor = cholesky(prior.covariance(points, seen, seen) + np.diag(errors), lower=True)
@@ -57,6 +58,11 @@ class Linked:
         exact = seen[sigmas[seen] == 0]
         self.means[exact], self.sds[exact] = averages[exact], 0
         self.means[k], self.sds[k] = warp.forward(known), 0
+
+    @functools.cached_property
+    def rougher(self) -> "Linked":
+        prior = self._prior._replace(lengths=ROUGH[0] * self._prior.lengths, smooth_sd=max(self._prior.smooth_sd, FLOOR[0]))
+        return Linked(self._points, prior, *self._rest)
 
     def _whiten(self, x: Array) -> Array:
         return solve_triangular(self._factor, x, lower=True, check_finite=False)
@@ -121,7 +127,7 @@ def linked_belief(space: Space, table: Table, known: float, hyperprior: Hyperpri
         averages, sigmas = _warped(table, stats.means, warp)
         errors = np.maximum(sigmas[seen] ** 2 / counts[seen], _TINY)
         log_jacobian = -np.log(warp.slope(stats.means[seen])).sum()
-        return evidence(median, points, averages[seen], errors)[0] + log_jacobian
+        return evidence(median, points, averages[seen], errors) + log_jacobian - ODDS[0] * (warp.width < math.inf)
 
     warp = max(_warps(table, stats.means), key=likelihood)
     averages, sigmas = _warped(table, stats.means, warp)
@@ -162,6 +168,9 @@ def _warps(table: Table, means: Array) -> list[Warp]:
 
 
 WARP = [True]
+ROUGH = [0.35]
+FLOOR = [0]
+ODDS = [4]
 
 
 def _warped(table: Table, means: Array, warp: Warp) -> tuple[Array, Array]:

@@ -126,6 +126,6 @@ def early_sigmas(stats: Moments) -> Array:
 
 def cautious_sigmas(stats: Moments) -> Array:
     """Estimate each sigma. An output that has only ever been 0 or 1 may yet be the other."""
-    if not varies(stats).any() and np.isin(np.abs(stats.means), (0, 1)).all():
+    if not varies(stats).any() and set(np.abs(stats.means)) <= {0, 1}:
         return np.sqrt(PSEUDO_OBSERVATIONS / np.maximum(stats.counts - 1, 1))
     return early_sigmas(stats)

@@ -85,6 +85,12 @@ class DefaultStudy:
         if isinstance(self._study, Ahead):
             self._study.show_unasked()
 
+    def chosen(self, table: Table) -> int:
+        """Return the final choice alone, which is quicker than to assess it."""
+        if self._pairwise:
+            return self._pairwise.choice()[0]
+        return self._rule.posing.question(table).choice()
+
     def assess(self, table: Table, finished: bool) -> tuple[Assessment, str]:
         rule, posing = self._rule, self._rule.posing
         if self._pairwise:

@@ -47,7 +47,8 @@ class Acceptance:
         stats = moments(table.k, table.system, table.values)
         self.least = -limit.sign * limit.limit - _ROUNDING * abs(limit.limit)
         self.belief = belief = believe(table, -math.inf, None)
-        self._z, self._skewness, self._counts = z, SKEW[0] * _skewness(stats), stats.counts
+        self.skewness = _skewness(stats)
+        self._z, self._skewness, self._counts = z, SKEW[0] * self.skewness, stats.counts
         noisy = Moments(*(column[varies(stats)] for column in stats))
         self.tolerance = limit.tolerance_for(math.sqrt(pooled_variance(noisy)) or 1.0)
         self._expected = belief.warp.inverse(belief.means[:-1])

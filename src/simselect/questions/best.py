@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import erfcx, ndtri
 
 from simselect.beliefs.belief import Belief, Comparison
 from simselect.beliefs.chances import chances_of_best
@@ -12,7 +12,7 @@ from simselect.beliefs.draws import chances_and_regret
 from simselect.beliefs.table import Table
 from simselect.bounding.maximum import expected_maximum
 from simselect.checks import Array
-from simselect.normal import log_linear_loss
+from simselect.normal import LOG_ROOT_2PI, ROOT_2
 from simselect.questions.question import Assessment
 
 
@@ -29,7 +29,12 @@ def log_overturn(leads: Array, moves: Array) -> Array:
     """Return the log of what is gained by learning that a lead has the other sign."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         z = np.fmin(np.abs(leads) / moves, 1e100)
-        return np.where(z < 1e100, np.log(moves) + log_linear_loss(z), -math.inf)
+        near = np.minimum(z, 1e3)  # beyond which only the density matters
+        loss = np.log(moves * (1 - near * math.sqrt(math.pi / 2) * erfcx(near / ROOT_2)))
+        return np.where(z < 1e100, loss - z * z / 2 - LOG_ROOT_2PI, -math.inf)
+
+
+WEIGHT, FAR = [0.5], [2]
 
 
 class Best:
@@ -70,8 +75,25 @@ class Best:
         return overturn
 
     def rates(self, options: Any, pending: Any, costs: Array, batches: Array) -> tuple[Array, Any]:
+        rates, picks = self._rates(self.belief, options, pending, costs, batches)
+        if hasattr(self.belief, "rougher") and WEIGHT[0] and self.belief.sigmas.any():
+            more, others = self._rates(self.belief.rougher, options, pending, costs, batches)
+            more = more + math.log(WEIGHT[0])
+            if FAR[0]:
+                more[np.append(self.counts + pending, 1)[options] > 0] = -math.inf
+                others = options
+            if FAR[0] == 2 and self.incumbent < self.k:
+                x = self.belief._points / self.belief._prior.lengths
+                near = np.linalg.norm(x - x[self.incumbent], axis=1) < 1
+                more[np.append(near, True)[options]] = -math.inf
+            picks = np.where(more > rates, others, picks)
+            rates = np.logaddexp(rates, more)
+        return rates, picks
+
+    def _rates(self, belief, options: Any, pending: Any, costs: Array, batches: Array) -> tuple[Array, Any]:
         b, costs = self.incumbent, np.append(costs, 1.0)
-        c = self.belief.compare(options, b, pending)
+        c = belief.compare(options, b, pending)
+        level = self.level if b == self.k else belief.means[b]
         # A lead is learned fastest if the two counts are in the ratio of sigma over root cost.
         mine = c.sd * np.sqrt(c.runs / costs[options])
         theirs = c.its_sd * np.sqrt(c.its_runs / costs[b])
@@ -81,7 +103,7 @@ class Best:
         # Each batch is tried as shared with the incumbent, and as the challenger's alone.
         its = np.concatenate([0 * shared, shared]) if shared.any() else shared
         own = np.resize(batches, len(its))[:, None] - its
-        overturn = log_overturn(self.belief.means[options] - self.level, moves(c, own, its))
+        overturn = log_overturn(belief.means[options] - level, moves(c, own, its))
         rates = self.log_gains(options, pending, own, overturn)
         rates = rates - np.log(own * costs[options] + its * costs[b]) + math.log(self.slope)
         plan = rates.argmax(axis=0), np.arange(len(options))
@@ -104,6 +126,9 @@ class Best:
 
     def could_matter(self) -> Any:
         return np.ones(self.k, bool)
+
+    def choice(self) -> int:
+        return self.incumbent
 
     def estimates(self) -> Array | None:
         belief = self.belief

@@ -52,4 +52,7 @@ class Question(Protocol):
     def could_matter(self) -> Any:
         """Mark the systems whose runs could change the answer, even if a model is wrong."""
 
+    def choice(self) -> int:
+        """Return the option to take if the study ends now."""
+
     def assess(self) -> Assessment: ...

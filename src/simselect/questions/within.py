@@ -90,6 +90,7 @@ class Within(Best):
             step = -gaps[gaps < 0].max(initial=-math.inf)
         runs = [self._affordable(system, step * self.slope)]
         for test in self._tests:
+            runs.append(28 + COCH[0] * test.skewness**2)
             runs.append(
                 FALL[0] * test.worst_fall / (test.averages[system] - test.least + test.tolerance)
             )
@@ -110,7 +111,7 @@ class Within(Best):
             return super().could_matter()
         return (belief.means + 2 * belief.sds > self.level)[:-1]
 
-    def _choice(self) -> int:
+    def choice(self) -> int:
         """Return the best of the established systems or, if there is none, the incumbent."""
         if self._unproven(self.incumbent):
             tried = np.flatnonzero(self._accepted[:-1] & (self.counts >= FEWEST_RUNS))
@@ -120,7 +121,7 @@ class Within(Best):
         return self.incumbent
 
     def assess(self) -> Assessment:
-        belief, chosen = self.belief, self._choice()
+        belief, chosen = self.belief, self.choice()
         within = np.prod([np.ones(self.k), *(x.chances_within() for x in self._tests)], axis=0)
         feasible, limits = np.append(within, 1.0), [(x.belief, x.least) for x in self._tests]
         checks = [x.held_out for x in (belief, *(x for x, _ in limits)) if x.held_out]
@@ -145,6 +146,7 @@ class Within(Best):
 
 
 FALL = [3]
+COCH = [25]
 _OUT_OF_REACH = (
     f"Every run was within a limit by over {OUT_OF_REACH:,} times the range of the runs, so no runs "
     "were made to test it. If a rare event can be that large, it has not been ruled out."

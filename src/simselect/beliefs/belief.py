@@ -40,3 +40,9 @@ class Belief(Protocol):
 
     def runs_for(self, system: int, count: int, pending: Any) -> list[int]:
         """Return the runs that add `count` observations of a system."""
+
+    def rougher(self, incumbent: int, shrink: float) -> "tuple[Belief, Any] | None":
+        """Return the belief with length scales so much shorter, and mark the far options.
+
+        Those are over a length scale from the incumbent. Return None if there are no length scales.
+        """

@@ -74,9 +74,6 @@ def ranks(features: Array) -> Array:
     return np.column_stack(kept) if kept else np.zeros((len(features), 1))
 
 
-WRAP = [1]
-
-
 class Space:
     """The systems as `points` in the unit cube, and an order that covers it evenly."""
 
@@ -93,12 +90,12 @@ class Space:
         """Return the first `count` systems of a maximum projection design, built greedily.
 
         It is spread out in every subset of the features, so one that does nothing wastes no run.
+        Distances wrap round, or else the design would crowd on the faces of the cube.
         """
         while len(self._order) < min(count, len(self.points)):
             last = self._order[-1]
             apart = np.abs(self._ranks - self._ranks[last])
-            if WRAP[0]:
-                apart = np.minimum(apart, self._ranks.max(axis=0) + 1 - apart)
+            apart = np.minimum(apart, self._ranks.max(axis=0) + 1 - apart)
             nearness = -2 * np.log1p(apart).sum(axis=1)
             self._crowding = np.logaddexp(self._crowding, nearness)
             self._crowding[last] = np.inf

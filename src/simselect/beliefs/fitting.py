@@ -15,25 +15,27 @@ from scipy.spatial.distance import cdist
 
 from simselect.checks import Array
 
+SM=[1.0]
 LEVEL_VARIANCE = 4.0
 _REACH = 4.0  # of the search, in the logarithm of each parameter
 _BLOCK = 200  # the most systems whose likelihood is computed jointly
 
 
 class Hyperprior(NamedTuple):
-    """The medians of log-normal distributions, and the standard deviations of their logarithms."""
+    """The medians of log-normal distributions, and the log of the odds against a warp.
+
+    Each logarithm has a standard deviation of 1, but for the length scales' `length_spread`.
+    """
 
     length: float
     length_spread: float
     own_sd: float
-    own_spread: float
-    smooth_sd: float = 1.0
-    smooth_spread: float = 1.0
+    warp_odds: float
 
     def median(self, features: int) -> "Prior":
         """Distances in the unit cube grow as the root of its dimension, and so do the lengths."""
         lengths = np.full(features, self.length * math.sqrt(features))
-        return Prior(lengths, self.smooth_sd, self.own_sd)
+        return Prior(lengths, SM[0], self.own_sd)
 
 
 class Prior(NamedTuple):
@@ -117,9 +119,7 @@ def fit(points: Array, averages: Array, errors: Array, hyperprior: Hyperprior) -
     n, d = points.shape
     blocks = _blocks(points, np.arange(n))
     centre = np.log(np.hstack(hyperprior.median(d)))
-    spread = np.array(
-        [hyperprior.length_spread] * d + [hyperprior.smooth_spread, hyperprior.own_spread]
-    )
+    spread = np.array([hyperprior.length_spread] * d + [1.0, 1.0])
 
     def prior_at(logs: Array) -> Prior:
         return Prior(np.exp(logs[:d]), math.exp(logs[d]), math.exp(logs[d + 1]))

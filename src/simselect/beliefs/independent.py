@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simselect.beliefs.belief import Comparison
+from simselect.beliefs.belief import Belief, Comparison
 from simselect.beliefs.held_out import HeldOut
 from simselect.beliefs.table import Moments
 from simselect.beliefs.variances import cautious_sigmas
@@ -39,6 +39,9 @@ class Independent:
     def runs_for(self, system: int, count: int, pending: Any) -> list[int]:
         return [system] * count
 
+    def rougher(self, incumbent: int, shrink: float) -> tuple[Belief, Any] | None:
+        return None
+
 
 def with_flat_prior(stats: Moments, known: float) -> Independent:
     return Independent(stats.means, cautious_sigmas(stats), stats.counts, known)
@@ -59,13 +62,8 @@ def with_fitted_prior(stats: Moments, known: float, widening: float) -> Independ
     if k == 1 or not (stats.counts.all() and sigmas.all()):
         return Independent(stats.means, sigmas, stats.counts, known)
     noise, total = np.mean(sigmas**2 / stats.counts), stats.means.var(ddof=1)
-    variance = max(total - noise, 0) + widening * math.sqrt(2 / min(k - 1, KCAP[0])) * max(
-        total, noise
-    )
+    variance = max(total - noise, 0) + widening * math.sqrt(2 / (k - 1)) * max(total, noise)
     prior_runs = sigmas**2 / variance
     runs = stats.counts + prior_runs
     means = stats.means + prior_runs / runs * (stats.means.mean() - stats.means)
     return Independent(means, sigmas, runs, known)
-
-
-KCAP = [1e9]

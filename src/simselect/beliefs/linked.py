@@ -45,6 +45,7 @@ class Linked:
         k, seen = len(points), np.flatnonzero(counts)
         self._points, self._prior, self._seen, self._averages = points, prior, seen, averages[seen]
         self._rest = warp, counts, averages, sigmas, known
+        self._rougher: Linked | None = None
         self.warp, self.sigmas = warp, np.append(sigmas, 0.0)
         errors = np.maximum(sigmas[seen] ** 2 / counts[seen], _TINY)
         self._factor = cholesky(prior.covariance(points, seen, seen) + np.diag(errors), lower=True)
@@ -59,10 +60,16 @@ class Linked:
         self.means[exact], self.sds[exact] = averages[exact], 0
         self.means[k], self.sds[k] = warp.forward(known), 0
 
-    @functools.cached_property
-    def rougher(self) -> "Linked":
-        prior = self._prior._replace(lengths=ROUGH[0] * self._prior.lengths, smooth_sd=max(self._prior.smooth_sd, FLOOR[0]))
-        return Linked(self._points, prior, *self._rest)
+    def rougher(self, incumbent: int, shrink: float) -> tuple[Belief, Any]:
+        prior, scaled = self._prior, self._points / self._prior.lengths
+        if self._rougher is None:
+            # The averages have a spread of 1. A smooth fit may credit less of it to the features.
+            rough = prior._replace(lengths=shrink * prior.lengths, smooth_sd=max(prior.smooth_sd, FLOOR[0]))
+            self._rougher = Linked(self._points, rough, *self._rest)
+        far = np.ones(len(scaled), bool)
+        if incumbent < len(scaled):
+            far = np.linalg.norm(scaled - scaled[incumbent], axis=1) >= 1
+        return self._rougher, np.append(far, False)
 
     def _whiten(self, x: Array) -> Array:
         return solve_triangular(self._factor, x, lower=True, check_finite=False)
@@ -127,7 +134,8 @@ def linked_belief(space: Space, table: Table, known: float, hyperprior: Hyperpri
         averages, sigmas = _warped(table, stats.means, warp)
         errors = np.maximum(sigmas[seen] ** 2 / counts[seen], _TINY)
         log_jacobian = -np.log(warp.slope(stats.means[seen])).sum()
-        return evidence(median, points, averages[seen], errors) + log_jacobian - ODDS[0] * (warp.width < math.inf)
+        log_prior = -hyperprior.warp_odds if warp.width < math.inf else 0.0
+        return evidence(median, points, averages[seen], errors) + log_jacobian + log_prior
 
     warp = max(_warps(table, stats.means), key=likelihood)
     averages, sigmas = _warped(table, stats.means, warp)
@@ -157,7 +165,7 @@ def _warps(table: Table, means: Array) -> list[Warp]:
     gaps = top - averages[averages < top]
     widths = np.quantile(gaps, _QUANTILES, method="higher").tolist() if len(gaps) else []
     warps = []
-    for width in (math.inf, *(widths if WARP[0] else ())):
+    for width in (math.inf, *widths):
         plain = Warp(top, width, min(width, gaps.max()) if len(gaps) else abs(top) or 1.0)
         warped = plain.forward(averages)
         residuals = (table.values - means[table.system]) / plain.slope(means[table.system])
@@ -167,12 +175,7 @@ def _warps(table: Table, means: Array) -> list[Warp]:
     return warps
 
 
-WARP = [True]
-ROUGH = [0.35]
-FLOOR = [0]
-ODDS = [4]
-
-
+FLOOR = [1]
 def _warped(table: Table, means: Array, warp: Warp) -> tuple[Array, Array]:
     """Return each system's warped average, and the sigma of a run by the delta method."""
     slopes = warp.slope(means)

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import ndtri
 
-from simselect.beliefs.table import Table, moments
+from simselect.beliefs.table import Table, moments, varies
 from simselect.beliefs.variances import FIRST_STAGE, pooled_variance
 from simselect.engine.first_stage import first_stage
 from simselect.engine.lookahead import LookAhead
@@ -20,6 +20,7 @@ from simselect.sequential.policy import Policy
 # Whatever the spread of the means, a fifth round of runs gains at most this many sigmas, times the
 # expected maximum of k standard normals. "Limits, budgets and shortlists" proves it.
 DEAR = 2 / 3**1.5 * (4**-0.5 - 5**-0.5)
+_CHEAPEST = 1e20  # sigma over cost
 
 
 class Adviser(Protocol):
@@ -55,10 +56,23 @@ class Default:
         problem, counts = self.problem, table.counts
         if problem is None or self.posing.has_near_limit(table):
             return False
-        if problem.discount_rate or counts.min() >= self.first_stage:
+        if problem.discount_rate:
+            return True
+        if self._is_too_cheap(table):
+            return False
+        if counts.min() >= self.first_stage:
             return True
         affordable = np.maximum(counts, self.first_stage).sum() <= self.posing.price.most
         return affordable and not self._is_dear(table)
+
+    def _is_too_cheap(self, table: Table) -> bool:
+        """Say whether every system's noise is so far above its cost that the policy's table ends."""
+        costs, stats = self.posing.price.costs, moments(table.k, table.system, table.values)
+        varied = varies(stats)
+        if costs is None or not varied.any():
+            return False
+        sigmas = np.sqrt(stats.squares[varied] / (stats.counts[varied] - 1))
+        return bool((sigmas > _CHEAPEST * costs[varied]).all())
 
     def _is_dear(self, table: Table) -> bool:
         """Say whether the runs so far show that the policy's own first stage would not pay."""

@@ -19,7 +19,10 @@ from simselect.questions.question import Assessment, Question
 # These trade the rule's own time against its precision.
 _BATCHES = 3.0 ** np.arange(15)
 _SCREENED = 100  # options that are scored again after each step, beyond those that it may run
-_MOST_COVERING = 400
+_STAGE = 10  # a stage adds one run in so many
+_STEPS = 4  # times in a stage that the rates are found anew
+_GROWTH = 4  # and to any one system, one run in so many
+_FALL = 10  # it leaves out runs whose rate is so many times below the best
 
 
 class LookAhead:
@@ -53,7 +56,7 @@ class LookAhead:
         return first_stage(table, pending, systems, self._first_stage or each, tuned.repeats, cost)
 
     def stage_size(self, made: int) -> int:
-        return 1 + int(made / self._tuned.stage)
+        return 1 + made // _STAGE
 
     @one_thread()
     def next_runs(self, table: Table, pending: Any, size: int) -> list[int]:
@@ -65,23 +68,20 @@ class LookAhead:
         return runs[: int(min(len(runs), max(self._price.most - started, 0)))]
 
     def _stage(self, question: Question, counts: Any, pending: Any, size: int) -> list[int]:
-        price, optimism = self._price, math.log(self._tuned.optimism)
+        price = self._price
         horizon = price.horizon(int(counts.sum() + pending.sum()))
         owed = question.owed(pending)
         unhurried = price.costs is not None or 2 * len(owed) < horizon < math.inf
         if owed and not unhurried:
-            return owed[: self._growth(counts + pending)[owed[0]]]
+            return owed[: 1 + (counts + pending)[owed[0]] // _GROWTH]
         weights, options = price.weights(len(counts)), np.arange(len(counts) + 1)
         batches = np.unique(np.minimum(_BATCHES, max(horizon, 1)))
         rates, picks = question.rates(options, pending, weights, batches)
-        best = rates.max()
-        going_rate = best + optimism if price.costs is None else math.log(weights.mean())
-        runs = self._covering(question, counts + pending, going_rate)[:size]
-        np.add.at(pending, runs, 1)
-        least = max(
-            -math.inf if price.costs is None else -optimism, best - math.log(self._tuned.fall)
-        )
-        room, step = self._growth(counts + pending), math.ceil(size / self._tuned.steps)
+        least = rates.max() - math.log(_FALL)
+        if price.costs is not None:
+            least = max(least, -math.log(self._tuned.optimism))
+        runs: list[int] = []
+        room, step = 1 + (counts + pending) // _GROWTH, math.ceil(size / _STEPS)
         screened = np.argsort(-rates, kind="stable")[: _SCREENED + size]
         options, rates, picks = options[screened], rates[screened], picks[screened]
         while len(runs) < size:
@@ -100,22 +100,6 @@ class LookAhead:
             if len(runs) == done:
                 break
         return runs or (owed[: room[owed[0]]] if owed else [])
-
-    def _growth(self, started: Any) -> Any:
-        """Return the runs that each system may add in one stage."""
-        return 1 + (self._tuned.growth * started).astype(int)
-
-    def _covering(self, question: Question, started: Any, log_cost: float) -> list[int]:
-        """Return the covering systems that are worth a run, in case the model is wrong about them."""
-        space, worth = (
-            self.posing.space,
-            self._tuned.cover * question.scale if self.posing.space else 0,
-        )
-        if not (space and worth):
-            return []
-        wanted = min((math.log(worth) - log_cost) / 2, math.log(_MOST_COVERING))
-        order = space.covering(int(math.exp(wanted)))
-        return order[(started[order] == 0) & question.could_matter()[order]].tolist()
 
     def batch(self, table: Table, size: int) -> list[int]:
         runs: list[int] = []
@@ -137,13 +121,7 @@ class LookAhead:
     def _break_even(self, question: Question, table: Table) -> float:
         k, counts = table.k, table.counts
         rates, _ = question.rates(np.arange(k + 1), 0 * counts, np.ones(k), _BATCHES)
-        worth = self._tuned.optimism * math.exp(rates.max())
-        if self.posing.space:
-            order = self.posing.space.covering(_MOST_COVERING)
-            untried = np.flatnonzero((counts[order] == 0) & question.could_matter()[order])
-            if len(untried):
-                worth = max(worth, self._tuned.cover * question.scale / (untried[0] + 1) ** 2)
-        return worth
+        return self._tuned.optimism * math.exp(rates.max())
 
     @one_thread()
     def assess(self, table: Table) -> Assessment:

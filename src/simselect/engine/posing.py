@@ -16,7 +16,7 @@ from simselect.beliefs.table import Table, moments, varies
 from simselect.engine.price import Price
 from simselect.engine.tuned import Tuned
 from simselect.problem import Problem
-from simselect.questions.best import Best
+from simselect.questions.best import Best, Doubts
 from simselect.questions.limits import Limit
 from simselect.questions.question import Assessment, Question
 from simselect.questions.within import Within, near_limits
@@ -47,9 +47,7 @@ class Posing:
 
     def _linked(self, space: Space, table: Table, known: float) -> Belief:
         tuned = self.tuned
-        hyperprior = Hyperprior(
-            tuned.length, tuned.length_spread, tuned.own_sd, tuned.own_spread, tuned.smooth_sd
-        )
+        hyperprior = Hyperprior(tuned.length, tuned.length_spread, tuned.own_sd, tuned.warp_odds)
         return linked_belief(space, table, known, hyperprior)
 
     def _objective(self, table: Table, known: float, among: Any, leader: Any = None) -> Belief:
@@ -75,10 +73,12 @@ class Posing:
     def question(self, table: Table, chosen: int | None = None) -> Question:
         """Return the question as it stands, perhaps after a procedure has `chosen`."""
         price, tuned = self.price, self.tuned
-        least_runs = round(tuned.least_runs) if self.space else 0
+        doubts = Doubts()
+        if self.space:
+            doubts = Doubts(round(tuned.least_runs), tuned.shrink, tuned.rough_weight)
         if not self.limits:
             belief = self._objective(table, self.known, None, chosen)
-            return Best(table, belief, least_runs, chosen)
+            return Best(table, belief, doubts, chosen)
 
         def affordable(system: int, stake: float) -> float:
             return tuned.proof_share * price.affordable(system, stake, len(table.values))
@@ -91,7 +91,7 @@ class Posing:
             risk=tuned.risk,
             affordable=affordable,
             cost=0.0 if price.costs is None else price.costs.max(),
-            least_runs=least_runs,
+            doubts=doubts,
         )
 
     def assess(self, table: Table, chosen: int | None = None) -> Assessment:

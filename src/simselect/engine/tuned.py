@@ -14,18 +14,14 @@ class Tuned(NamedTuple):
     risk: float = 0.02  # of accepting a system wrongly in one test, summed over the systems
     proof_share: float = 0.15  # of the stake, or of the budget, that goes to establish the choice
     first_systems: float = 16  # of the first stage, with features
-    cover: float = 0.5  # times the scale, over n squared, is the worth of an nth covering system
     least_runs: float = 6  # of the choice, with features
     length: float = 0.28  # the median length scale, over the root of the number of features
     length_spread: float = 0.7  # of its logarithm
     own_sd: float = 0.1  # the median of the part of a mean that features do not explain
-    own_spread: float = 1.2
-    smooth_sd: float = 0.7
+    warp_odds: float = 4.0  # the log of the odds against a warp
+    shrink: float = 0.35  # of the length scales, in the rougher belief
+    rough_weight: float = 0.25  # of that belief's gains
     limit_runs: float = 1
-    stage: float = 10
-    steps: float = 4
-    growth: float = 0.25
-    fall: float = 10
 
 
 TUNED = Tuned()

@@ -1,7 +1,7 @@
 """Which option has the highest mean? "Limits, budgets and shortlists" derives the gains."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import erfcx, ndtri
@@ -34,20 +34,25 @@ def log_overturn(leads: Array, moves: Array) -> Array:
         return np.where(z < 1e100, loss - z * z / 2 - LOG_ROOT_2PI, -math.inf)
 
 
-WEIGHT, FAR = [0.5], [2]
+class Doubts(NamedTuple):
+    """What guards against a wrong model.
+
+    The choice needs `least_runs` of its own. A system that is unrun, and far from the incumbent,
+    also gains as it would with length scales that are `shrink` times as long, with this `weight`.
+    """
+
+    least_runs: int = 0
+    shrink: float = 1.0
+    weight: float = 0.0
 
 
 class Best:
-    """A `Question`. The `incumbent` is what we would choose now, unless a procedure has `chosen`.
-
-    Under a model, the choice needs `least_runs` of its own.
-    """
+    """A `Question`. The `incumbent` is what we would choose now, unless a procedure has `chosen`."""
 
     def __init__(
-        self, table: Table, belief: Belief, least_runs: int = 0, chosen: int | None = None
+        self, table: Table, belief: Belief, doubts: Doubts, chosen: int | None = None
     ) -> None:
-        self.k, self.counts, self.belief = table.k, table.counts, belief
-        self._least_runs = least_runs
+        self.k, self.counts, self.belief, self.doubts = table.k, table.counts, belief, doubts
         if chosen is None:
             chosen = self.leading(np.append(belief.modelled | (self.counts > 0), True))
         self.incumbent, self.level = chosen, belief.means[chosen]
@@ -65,32 +70,27 @@ class Best:
         level = max(self.level, self.belief.means[:-1].min())
         return float(self.belief.warp.slope(self.belief.warp.inverse(level)))
 
-    @property
-    def scale(self) -> float:
-        averages = self.belief.means[:-1][self.counts > 0]
-        return self.slope * (1.0 if self.belief.sds.any() else averages.std())
-
     def log_gains(self, options: Any, pending: Any, own: Array, overturn: Array) -> Array:
         """Return the log of the gain from `own` runs of each option, given `log_overturn`."""
         return overturn
 
     def rates(self, options: Any, pending: Any, costs: Array, batches: Array) -> tuple[Array, Any]:
         rates, picks = self._rates(self.belief, options, pending, costs, batches)
-        if hasattr(self.belief, "rougher") and WEIGHT[0] and self.belief.sigmas.any():
-            more, others = self._rates(self.belief.rougher, options, pending, costs, batches)
-            more = more + math.log(WEIGHT[0])
-            if FAR[0]:
-                more[np.append(self.counts + pending, 1)[options] > 0] = -math.inf
-                others = options
-            if FAR[0] == 2 and self.incumbent < self.k:
-                x = self.belief._points / self.belief._prior.lengths
-                near = np.linalg.norm(x - x[self.incumbent], axis=1) < 1
-                more[np.append(near, True)[options]] = -math.inf
-            picks = np.where(more > rates, others, picks)
-            rates = np.logaddexp(rates, more)
+        doubts = self.doubts
+        found = self.belief.rougher(self.incumbent, doubts.shrink) if doubts.weight else None
+        if found:
+            rougher, far = found
+            unrun = np.append(self.counts + pending == 0, False)
+            places = np.flatnonzero((far & unrun)[options])
+            more, _ = self._rates(rougher, options[places], pending, costs, batches)
+            more += math.log(doubts.weight)
+            picks[places] = np.where(more > rates[places], options[places], picks[places])
+            rates[places] = np.logaddexp(rates[places], more)
         return rates, picks
 
-    def _rates(self, belief, options: Any, pending: Any, costs: Array, batches: Array) -> tuple[Array, Any]:
+    def _rates(
+        self, belief: Belief, options: Any, pending: Any, costs: Array, batches: Array
+    ) -> tuple[Array, Any]:
         b, costs = self.incumbent, np.append(costs, 1.0)
         c = belief.compare(options, b, pending)
         level = self.level if b == self.k else belief.means[b]
@@ -117,15 +117,14 @@ class Best:
         """Return the runs that an option needs before it may be chosen."""
         if option == self.k:
             return 0
-        least = self._least_runs if self.belief.sigmas[option] else min(self._least_runs, 1)
+        least = self.doubts.least_runs
+        if not self.belief.sigmas[option]:
+            least = min(least, 1)
         return max(least - int(self.counts[option]), 0)
 
     def owed(self, pending: Any) -> list[int]:
         b = self.incumbent
         return [b] * (self.lacking(b) - int(pending[b])) if b < self.k else []
-
-    def could_matter(self) -> Any:
-        return np.ones(self.k, bool)
 
     def choice(self) -> int:
         return self.incumbent

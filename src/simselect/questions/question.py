@@ -33,9 +33,7 @@ class Assessment(NamedTuple):
 
 
 class Question(Protocol):
-    """A question, as it stands after a table of runs. `scale` is the spread of what is at stake."""
-
-    scale: float
+    """A question, as it stands after a table of runs."""
 
     def rates(self, options: Any, pending: Any, costs: Array, batches: Array) -> tuple[Array, Any]:
         """Return for each option the log of the best gain per unit of cost, and the system to run.
@@ -48,9 +46,6 @@ class Question(Protocol):
 
     def owed(self, pending: Any) -> list[int]:
         """Return the runs without which the present answer may not be given."""
-
-    def could_matter(self) -> Any:
-        """Mark the systems whose runs could change the answer, even if a model is wrong."""
 
     def choice(self) -> int:
         """Return the option to take if the study ends now."""

@@ -16,7 +16,7 @@ from simselect.beliefs.draws import chances_and_regret
 from simselect.beliefs.table import Table
 from simselect.checks import Array
 from simselect.questions.acceptance import Acceptance, ranges_within
-from simselect.questions.best import Best
+from simselect.questions.best import Best, Doubts
 from simselect.questions.limits import Limit
 from simselect.questions.question import Assessment, Believe
 
@@ -47,7 +47,7 @@ class Within(Best):
         risk: float,
         affordable: Callable[[int, float], float],
         cost: float,
-        least_runs: int,
+        doubts: Doubts,
     ) -> None:
         z = -float(ndtri(risk / np.count_nonzero(table.counts)))
         self._tests = [
@@ -57,7 +57,9 @@ class Within(Best):
         self._in_reach = len(near_limits(table, limits, OUT_OF_REACH))
         self._limits, self._affordable = limits, affordable
         passed = np.all([np.ones(table.k, bool), *(test.passed for test in self._tests)], axis=0)
-        super().__init__(table, believers[0](table, known, passed), least_runs)
+        super().__init__(table, believers[0](table, known, passed), doubts)
+        if self._tests and not self.belief.sigmas.any():
+            self.doubts = doubts._replace(weight=0)  # an exact cost hides no peak; the limits decide
         self._accepted = np.append(passed & (self.belief.modelled | (self.counts > 0)), True)
         self.incumbent = self.leading(self._accepted)
         self.level, means = self.belief.means[self.incumbent], self.belief.means[:-1]
@@ -103,13 +105,6 @@ class Within(Best):
 
     def lacking(self, option: int) -> int:
         return max(super().lacking(option), self._unproven(option))
-
-    def could_matter(self) -> Any:
-        """If the objective is exact, a system that is worse than the incumbent cannot matter."""
-        belief = self.belief
-        if belief.sigmas.any() or not self._tests:
-            return super().could_matter()
-        return (belief.means + 2 * belief.sds > self.level)[:-1]
 
     def choice(self) -> int:
         """Return the best of the established systems or, if there is none, the incumbent."""

@@ -15,7 +15,6 @@ from scipy.spatial.distance import cdist
 
 from simselect.checks import Array
 
-SM=[1.0]
 LEVEL_VARIANCE = 4.0
 _REACH = 4.0  # of the search, in the logarithm of each parameter
 _BLOCK = 200  # the most systems whose likelihood is computed jointly
@@ -35,7 +34,7 @@ class Hyperprior(NamedTuple):
     def median(self, features: int) -> "Prior":
         """Distances in the unit cube grow as the root of its dimension, and so do the lengths."""
         lengths = np.full(features, self.length * math.sqrt(features))
-        return Prior(lengths, SM[0], self.own_sd)
+        return Prior(lengths, 1.0, self.own_sd)
 
 
 class Prior(NamedTuple):

@@ -64,7 +64,9 @@ class Linked:
         prior, scaled = self._prior, self._points / self._prior.lengths
         if self._rougher is None:
             # The averages have a spread of 1. A smooth fit may credit less of it to the features.
-            rough = prior._replace(lengths=shrink * prior.lengths, smooth_sd=max(prior.smooth_sd, FLOOR[0]))
+            rough = prior._replace(
+                lengths=shrink * prior.lengths, smooth_sd=max(prior.smooth_sd, 1)
+            )
             self._rougher = Linked(self._points, rough, *self._rest)
         far = np.ones(len(scaled), bool)
         if incumbent < len(scaled):
@@ -175,7 +177,6 @@ def _warps(table: Table, means: Array) -> list[Warp]:
     return warps
 
 
-FLOOR = [1]
 def _warped(table: Table, means: Array, warp: Warp) -> tuple[Array, Array]:
     """Return each system's warped average, and the sigma of a run by the delta method."""
     slopes = warp.slope(means)

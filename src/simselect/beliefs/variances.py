@@ -83,40 +83,10 @@ def pooled_variance(stats: Moments) -> float:
     return float(stats.squares.sum() / max(degrees_of_freedom(stats.counts).sum(), 1))
 
 
-def normal_gamma(stats: Moments) -> Array:
-    """Return each sigma under a gamma prior on the precisions, fitted across the systems.
-
-    The fit matches the mean and variance of the logarithms of the sample variances (Smyth, 2004).
-    """
-    from scipy.special import digamma, zeta
-
-    varied, degrees = varies(stats), degrees_of_freedom(stats.counts)
-    if not varied.any():
-        return np.zeros(len(degrees))
-    half = degrees[varied] / 2
-    logs = np.log(stats.squares[varied] / 2) - digamma(half)
-    errors = zeta(2, half)
-    weights = 1 / (errors + 0.5)
-    centre = np.average(logs, weights=weights)
-    excess = np.average((logs - centre) ** 2 - errors, weights=weights)
-    shape = 0.5 + 1 / max(excess, 0.1)
-    scale = math.exp(centre + digamma(shape)) / shape
-    return np.sqrt((2 * shape * scale + stats.squares) / (2 * shape + degrees))
-
-
-MODE = ["old"]
-
-
 def early_sigmas(stats: Moments) -> Array:
     """As `sigmas`, but a system with fewer than four runs leans on the pooled variance."""
     blend = stats.squares + PSEUDO_OBSERVATIONS * pooled_variance(stats)
     few = np.sqrt(blend / (degrees_of_freedom(stats.counts) + PSEUDO_OBSERVATIONS))
-    if MODE[0] == "ng":
-        return normal_gamma(stats)
-    if MODE[0] == "ng2":
-        return few
-    if MODE[0] == "mix":
-        few = normal_gamma(stats)
     enough = stats.counts >= 4
     seen = np.flatnonzero(stats.counts > 1)
     own = np.zeros(len(few))

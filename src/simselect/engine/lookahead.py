@@ -51,8 +51,6 @@ class LookAhead:
         # Beside a limit, an objective that never varies is likely to be exact, as wages are.
         if len(table.values) and posing.has_near_limit(table):
             cost = None
-            if price.costs is not None and not posing.space:
-                each = round(tuned.limit_runs)
         return first_stage(table, pending, systems, self._first_stage or each, tuned.repeats, cost)
 
     def stage_size(self, made: int) -> int:

@@ -11,7 +11,7 @@ class Tuned(NamedTuple):
     repeats: float = 6  # runs of the first stage beyond each system's first
     first_share: float = 0.35  # of a budget, spread equally
     widening: float = 2.0  # of the fitted prior's variance, in standard errors
-    risk: float = 0.02  # of accepting a system wrongly in one test, summed over the systems
+    risk: float = 0.005  # of accepting a system wrongly in one test, summed over the systems
     proof_share: float = 0.15  # of the stake, or of the budget, that goes to establish the choice
     first_systems: float = 16  # of the first stage, with features
     least_runs: float = 6  # of the choice, with features
@@ -21,7 +21,6 @@ class Tuned(NamedTuple):
     warp_odds: float = 4.0  # the log of the odds against a warp
     shrink: float = 0.35  # of the length scales, in the rougher belief
     rough_weight: float = 0.25  # of that belief's gains
-    limit_runs: float = 1
 
 
 TUNED = Tuned()

@@ -36,7 +36,9 @@ def _skewness(stats: Moments) -> float:
     return max(stats.counts[usable] @ own[usable] / max(stats.counts[usable].sum(), 1), 0.0)
 
 
-SKEW = [1.0]
+def _worst_fall(table: Table, stats: Moments) -> float:
+    """Return the furthest that any run has fallen below its system's average."""
+    return float(np.max(stats.means[table.system] - table.values))
 
 
 class Acceptance:
@@ -48,20 +50,18 @@ class Acceptance:
         self.least = -limit.sign * limit.limit - _ROUNDING * abs(limit.limit)
         self.belief = belief = believe(table, -math.inf, None)
         self.skewness = _skewness(stats)
-        self._z, self._skewness, self._counts = z, SKEW[0] * self.skewness, stats.counts
+        self._z, self._counts = z, stats.counts
         noisy = Moments(*(column[varies(stats)] for column in stats))
         self.tolerance = limit.tolerance_for(math.sqrt(pooled_variance(noisy)) or 1.0)
         self._expected = belief.warp.inverse(belief.means[:-1])
         self.averages = np.where(stats.counts > 0, stats.means, self._expected)
         # A system that passes will have the noise of one that is within the limit.
         self._sigmas = belief.sigmas[:-1] * belief.warp.slope(np.maximum(self.averages, self.least))
-        self.worst_fall = float(np.max(stats.means[table.system] - table.values))
+        self.worst_fall = _worst_fall(table, stats)
         self.passed = self.averages >= self._threshold(self._sigmas, stats.counts)
 
     def _margin(self, sigmas: Array, n: Any) -> Array:
-        """Return z standard errors, with the Cornish-Fisher term for skewness, up to as much again."""
-        root, z = np.sqrt(np.maximum(n, 1)), self._z
-        return sigmas / root * (z + np.minimum(self._skewness * (2 * z * z + 1) / (6 * root), z))
+        return self._z * sigmas / np.sqrt(np.maximum(n, 1))
 
     def _threshold(self, sigmas: Array, n: Any) -> Array:
         """Return the least average of n runs that passes."""

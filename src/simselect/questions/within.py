@@ -23,6 +23,10 @@ from simselect.questions.question import Assessment, Believe
 FEWEST_RUNS, MOST_RUNS = 30, 300  # that establish a limit
 NEAR, OUT_OF_REACH = 3, 10_000  # how far within a limit the worst run is, in ranges of the runs
 _LEAST_STAKE = 1000  # finding some feasible system is worth at least this many runs
+_OUT_OF_REACH = (
+    f"Every run was within a limit by over {OUT_OF_REACH:,} times the range of the runs, so no runs "
+    "were made to test it. If a rare event can be that large, it has not been ruled out."
+)
 
 
 def near_limits(table: Table, limits: Sequence[Limit], ranges: float = NEAR) -> list[int]:
@@ -59,7 +63,9 @@ class Within(Best):
         passed = np.all([np.ones(table.k, bool), *(test.passed for test in self._tests)], axis=0)
         super().__init__(table, believers[0](table, known, passed), doubts)
         if self._tests and not self.belief.sigmas.any():
-            self.doubts = doubts._replace(weight=0)  # an exact cost hides no peak; the limits decide
+            self.doubts = doubts._replace(
+                weight=0
+            )  # an exact cost hides no peak; the limits decide
         self._accepted = np.append(passed & (self.belief.modelled | (self.counts > 0)), True)
         self.incumbent = self.leading(self._accepted)
         self.level, means = self.belief.means[self.incumbent], self.belief.means[:-1]
@@ -83,7 +89,8 @@ class Within(Best):
         """Return the runs that establish a system's limits.
 
         If n runs are clean, a bad one has a chance of under about 3/n. That must be too little for
-        the worst fall that any system has shown. And the more is at stake, the more runs it buys.
+        the worst fall that any system has shown. A skewed average needs more runs to be normal, by
+        Cochran's rule. And the more is at stake, the more runs it buys.
         """
         means = self.belief.means[:-1]
         gaps = means[system] - means[self.counts > 0]
@@ -92,10 +99,8 @@ class Within(Best):
             step = -gaps[gaps < 0].max(initial=-math.inf)
         runs = [self._affordable(system, step * self.slope)]
         for test in self._tests:
-            runs.append(28 + COCH[0] * test.skewness**2)
-            runs.append(
-                FALL[0] * test.worst_fall / (test.averages[system] - test.least + test.tolerance)
-            )
+            room = test.averages[system] - test.least + test.tolerance
+            runs += [3 * test.worst_fall / room, 28 + 25 * test.skewness**2]
         return math.ceil(min(max(*runs, FEWEST_RUNS), MOST_RUNS))
 
     def _unproven(self, option: int) -> int:
@@ -138,11 +143,3 @@ class Within(Best):
         return Assessment(
             chosen, p_best, regret, self.estimates(), within, lacking, notes=notes, held_out=check
         )
-
-
-FALL = [3]
-COCH = [25]
-_OUT_OF_REACH = (
-    f"Every run was within a limit by over {OUT_OF_REACH:,} times the range of the runs, so no runs "
-    "were made to test it. If a rare event can be that large, it has not been ruled out."
-)

@@ -26,6 +26,7 @@ TUNING = (
     _family("budget, standout", 100, lists.standout, k=100, budget=600),
     _family("budget, 0 or 1", 150, lists.zero_one, k=10, log_odds=2, budget=300),
     _family("budget, skewed", 150, lists.skewed, k=10, log_sd=1.2, budget=300),
+    _family("budget, rare loss", 150, lists.rare_loss, k=12, chance=0.06, loss=8, budget=360),
     _family("budget, paired", 150, lists.paired, k=10, shared_sd=3, budget=200),
     _family("limit, normal", 100, limited.normal, k=10, cost=2e-4),
     _family("limit, staffing", 100, limited.staffing, k=10, growth=1.2, shape=4, cost=2e-4),

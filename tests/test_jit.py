@@ -1,7 +1,6 @@
 """What we rely on in numba, and what our cache of compiled code must notice."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 from scipy.special import gamma, kv
-
 from simselect.correlated.draws import chances_and_risk
 from simselect.correlated.features import fill_gaps, spacings, spread_out, unit_cube
 from simselect.correlated.fitting import (
@@ -18,6 +17,7 @@ from simselect.correlated.lookahead import Lookahead
 from simselect.correlated.noise import best_smoothing, noise_variances
 from simselect.correlated.posterior import Posterior
 from simselect.correlated.threads import one_thread
+
 from simselect.sequential.spread import moments
 
 PRIOR = Prior(np.array([0.3, 0.8]), 1.2, 0.2)

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import simselect as ss
-from simselect.cli import main
 from simselect.beliefs import variances
 from simselect.beliefs.table import moments
+from simselect.cli import main
 
 rng = np.random.default_rng(3)
 WIDE = pd.DataFrame(rng.normal([10, 10.3, 4], 2, (12, 3)), columns=list("ABC"))

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import simselect as ss
-from simselect.montecarlo.procedure import Sampling
 from simselect.beliefs import variances
 from simselect.beliefs.table import moments
+from simselect.montecarlo.procedure import Sampling
 
 MEANS = {"a": 0.0, "b": 3.0, "c": 4.0}
 PROBLEM = ss.Problem(

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 import pytest
-
-import simselect as ss
-from simselect.jit import interpret
 from simselect.sequential.chances import chances_of_best, expected_regret
 from simselect.sequential.gains import Options, log_gain, plan_stage
 from simselect.sequential.opening import DEAR
+
+import simselect as ss
+from simselect.jit import interpret
 
 
 @pytest.mark.parametrize(

@@ -29,8 +29,12 @@ class Belief(Protocol):
     sigmas: Array
     warp: Warp
     modelled: bool
-    held_out: HeldOut | None
-    leader: int | None
+
+    @property
+    def held_out(self) -> HeldOut | None: ...
+
+    @property
+    def leader(self) -> int | None: ...
 
     def covariance(self, rows: Any, columns: Any) -> Array:
         """Return the covariance of the means of the options `rows` with those of `columns`."""

@@ -57,9 +57,9 @@ def chances_and_regret(
     others = np.setdiff1d(contenders, first)
     pieces = [first, *np.array_split(others, 1 + len(others) // _PIECE)][: 1 + len(others)]
     streams = [_draws(x, joint, pieces, j) for j, x in enumerate([belief, *(x for x, _ in limits)])]
-    highest, winner, own = np.full(_DRAWS, -np.inf), np.full(_DRAWS, k), None
+    highest, winner, own = np.full(_DRAWS, -np.inf), np.full(_DRAWS, k), np.empty(0)
     for rows, draws, *outputs in zip(pieces, *streams, strict=True):
-        own = draws[0].copy() if own is None else own
+        own = draws[0].copy() if rows is first else own
         for output, (x, least) in zip(outputs, limits, strict=True):
             draws[(output < x.warp.forward(least)) & (rows < k)[:, None]] = -np.inf
         tops = draws.max(axis=0)

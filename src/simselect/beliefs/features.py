@@ -34,9 +34,12 @@ def checked_features(features: Any, k: int | None) -> Array:
 
 
 def _numbers(name: Any, column: pd.Series) -> Array:
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        if np.isfinite(column).all():
-            return column.to_numpy(float)
+    if (
+        isinstance(column.dtype, np.dtype)
+        and column.dtype.kind in "biuf"
+        and np.isfinite(column).all()
+    ):
+        return column.to_numpy(float)
     cells = column.tolist()
     for row, cell in enumerate(cells):
         where = f"features has {cell!r} in row {row}, column {name!r}"

@@ -23,11 +23,12 @@ _BLOCK = 200  # the most systems whose likelihood is computed jointly
 class Hyperprior(NamedTuple):
     """The medians of log-normal distributions, and the log of the odds against a warp.
 
-    Each logarithm has a standard deviation of 1, but for the length scales' `length_spread`.
+    The logarithms of the smooth part's parameters have the standard deviation `spread`, and that
+    of `own_sd` has 1.
     """
 
     length: float
-    length_spread: float
+    spread: float
     own_sd: float
     warp_odds: float
 
@@ -118,7 +119,7 @@ def fit(points: Array, averages: Array, errors: Array, hyperprior: Hyperprior) -
     n, d = points.shape
     blocks = _blocks(points, np.arange(n))
     centre = np.log(np.hstack(hyperprior.median(d)))
-    spread = np.array([hyperprior.length_spread] * d + [1.0, 1.0])
+    spread = np.array([hyperprior.spread] * (d + 1) + [1.0])
 
     def prior_at(logs: Array) -> Prior:
         return Prior(np.exp(logs[:d]), math.exp(logs[d]), math.exp(logs[d + 1]))

@@ -99,7 +99,8 @@ class Paired(Independent):
         own, differences = evidence.own, evidence.stats
         means = own.means[leader] + differences.means
         super().__init__(means, early_sigmas(differences), differences.counts, known)
-        self.leader, self._counts = leader, own.counts
+        self.leader: int = leader
+        self._counts = own.counts
         self._leaders_sigma = cautious_sigmas(own)[leader]
         self.sds[leader], self.sds[-1] = 0, self._leaders_sigma / math.sqrt(own.counts[leader])
 

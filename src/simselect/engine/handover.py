@@ -7,6 +7,7 @@ from simselect.beliefs.table import GrowingTable, Table
 from simselect.engine.default import Default
 from simselect.engine.loop import Stages
 from simselect.montecarlo.procedure import Setting, Study
+from simselect.problem import Problem
 from simselect.questions.question import Assessment
 from simselect.sequential.ahead import Ahead
 
@@ -17,7 +18,7 @@ class DefaultStudy:
     It changes rule only when no run is outstanding, so the order of arrival cannot matter.
     """
 
-    prior = None
+    prior: Problem | None = None
 
     def __init__(self, rule: Default, setting: Setting, given: int) -> None:
         self._rule, self._setting, self._given = rule, setting, given

@@ -47,7 +47,7 @@ class Posing:
 
     def _linked(self, space: Space, table: Table, known: float) -> Belief:
         tuned = self.tuned
-        hyperprior = Hyperprior(tuned.length, tuned.length_spread, tuned.own_sd, tuned.warp_odds)
+        hyperprior = Hyperprior(tuned.length, tuned.spread, tuned.own_sd, tuned.warp_odds)
         return linked_belief(space, table, known, hyperprior)
 
     def _objective(self, table: Table, known: float, among: Any, leader: Any = None) -> Belief:

@@ -13,10 +13,10 @@ class Tuned(NamedTuple):
     widening: float = 2.0  # of the fitted prior's variance, in standard errors
     risk: float = 0.005  # of accepting a system wrongly in one test, summed over the systems
     proof_share: float = 0.15  # of the stake, or of the budget, that goes to establish the choice
-    first_systems: float = 16  # of the first stage, with features
+    first_systems: float = 28  # of the first stage, with features
     least_runs: float = 6  # of the choice, with features
     length: float = 0.28  # the median length scale, over the root of the number of features
-    length_spread: float = 0.7  # of its logarithm
+    spread: float = 0.6  # of the logarithms of the length scales, and of the smooth part's size
     own_sd: float = 0.1  # the median of the part of a mean that features do not explain
     warp_odds: float = 4.0  # the log of the odds against a warp
     shrink: float = 0.35  # of the length scales, in the rougher belief

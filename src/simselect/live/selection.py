@@ -62,7 +62,7 @@ class Selection:
     problem : Problem, optional
         In place of the last three, if you know sigma and have a prior. Without it, a `Policy`
         estimates sigma. Unless it names its own first stage, that is 6 samples of each system, or
-        fewer if they are very dear or the budget is small.
+        fewer if they are dear, or there are limits, features or a small budget.
     minimize : bool
         Less is better. Values, prior means and the known reward stay in your own sign.
     max_samples : int, optional
@@ -87,8 +87,9 @@ class Selection:
         the default procedure, and not with `problem` or `discount_rate`.
     budget : int or timedelta, optional
         The most runs to make, counting those in the log. With no `cost`, all are made that could
-        change the choice. A time starts now: no run is asked for that should end after it, going by
-        the pace so far. One that is under way is never cut off.
+        change the choice. With a `cost` it is a cap, which changes nothing until it is reached.
+        A time starts now: no run is asked for that should end after it, going by the pace so far.
+        One that is under way is never cut off.
     runs : DataFrame or path, or a list of them, optional
         Runs that are already made, in any table that `advise` reads. They count toward neither the
         cost, the budget nor `max_samples`. The table names the systems as the list does, or by
@@ -98,9 +99,9 @@ class Selection:
     features : array or DataFrame, optional
         A row of numbers for each system, in any units. A prior under which systems with close
         features have close means is then learned from the runs, and most systems are never run.
-        Rows go by place, unless their labels are the systems' names. It does not go with `limits`,
-        `procedure`, `problem`, `discount_rate` or `common_random_numbers`. A resumed study applies
-        the features that it is given now to all its runs.
+        Rows go by place, unless their labels are the systems' names. It goes with the default
+        procedure, and not with `problem`, `discount_rate` or `common_random_numbers`. A resumed
+        study applies the features that it is given now to all its runs.
 
     Examples
     --------
@@ -165,7 +166,7 @@ class Selection:
         self._in_error, self._announced = False, MANY_RUNS
         with record.locked(create=False):
             notes: list[str] = []
-            entries = record.earlier(seed, resume and resume.record, runs, reading, notes)
+            entries = record.earlier(seed, resume.record if resume else None, runs, reading, notes)
             self._warn(notes)  # first, so that nothing is cut from the log if warnings are errors
             self._start(request, entries)
 
@@ -281,7 +282,7 @@ class Selection:
             notes=(*notes, *self._cautions, *repeated),
             given=self._given,
             marginal_value=found.marginal_value,
-            _systems=self.systems,
+            _systems=tuple(self.systems),
             _p_outside=float(found.p_best[-1]),
             _goal=self.goal,
             _has_known=request.known > -math.inf,
@@ -319,7 +320,7 @@ class Selection:
     def requests(self) -> Iterator[tuple[int, int]]:
         """:meta private: (index, run) for each sample that is wanted and has not arrived."""
         try:
-            wanted = checked_wants(self._study, len(self.systems))
+            wanted = checked_wants(self._study.wanted(), len(self.systems))
             needed = self._seen + sum(wanted.values())
             if wanted and self._cap is not None:
                 check_cap(needed - self._given, self._cap)

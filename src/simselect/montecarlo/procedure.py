@@ -100,8 +100,7 @@ def known_reward_of(procedure: Procedure, problem: Problem | None) -> float | No
     return problem.known_reward if problem and getattr(procedure, "economic", False) else None
 
 
-def checked_wants(study: Study, k: int) -> dict[int, int]:
-    wanted = study.wanted()
+def checked_wants(wanted: object, k: int) -> dict[int, int]:
     if isinstance(wanted, dict):
         for i, n in wanted.items():
             if i not in range(k) or not isinstance(n, _WHOLE) or n <= 0:
@@ -162,7 +161,7 @@ def _run(
     chosen, counts = np.zeros(len(means), int), np.zeros(means.shape)
     for n in range(len(means)):
         study = procedure.start(setting)
-        while wanted := checked_wants(study, setting.k):
+        while wanted := checked_wants(study.wanted(), setting.k):
             for i, count in wanted.items():
                 counts[n, i] += count
                 for _ in range(count):

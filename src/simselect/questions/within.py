@@ -135,11 +135,10 @@ class Within(Best):
             regret = expected_regret(belief.means, belief.sds, feasible, chosen)
         # Of an exact objective there is little to doubt, so the check is that of the first limit.
         check = checks[0 if belief.sigmas.any() else -len(limits)] if checks else None
-        lacking, notes = self._unproven(chosen), ()
+        lacking = self._unproven(chosen)
         if lacking:
             within[chosen] = math.nan
-        if self._in_reach < len(self._limits):
-            notes = (_OUT_OF_REACH,)
+        notes = (_OUT_OF_REACH,) if self._in_reach < len(self._limits) else ()
         return Assessment(
             chosen, p_best, regret, self.estimates(), within, lacking, notes=notes, held_out=check
         )

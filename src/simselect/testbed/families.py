@@ -50,6 +50,7 @@ TUNING = (
     _family("two peaks, idle feature", 30, grids.two_peaks, idle_levels=3, cost=2e-4),
     _family("needle", 20, grids.needle, cost=1e-4),
     _family("bowl", 20, grids.bowl, cost=1e-4),
+    _family("grid, 0 or 1", 40, grids.zero_one, cost=3e-4),
     _family("meaningless features", 10, grids.meaningless, cost=3e-4),
     _family("stations, limit", 30, grids.stations, cost=1e-4),
     _family("priced service, limit", 30, grids.priced_service, cost=1e-4),

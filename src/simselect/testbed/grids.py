@@ -59,6 +59,15 @@ def two_peaks(rng: Generator, idle_levels: int, **options: Any) -> Case:
     return _normal(x, broad + 1.5 * narrow, 0.5, options)
 
 
+def zero_one(rng: Generator, **options: Any) -> Case:
+    """A chance of success that is near 0 on most of the grid."""
+    x = _cube(12, 12)
+    chances = 0.9 * _hill(x, rng.uniform(0.2, 0.8, 2), 0.2)
+    return Case(
+        chances, lambda i, rng: 1.0 * (rng.random(len(i)) < chances[i]), options | {"features": x}
+    )
+
+
 def needle(rng: Generator, **options: Any) -> Case:
     """Two peaks, of which the higher is a third as wide."""
     x = _cube(40, 40)

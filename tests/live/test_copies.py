@@ -51,7 +51,8 @@ CASES = {
     "paired": {"cost": 0.002, "common_random_numbers": True},
     "parallel": {"cost": 0.002, "parallel": 4},
     "paired and parallel": {"cost": 0.002, "common_random_numbers": True, "parallel": 4},
-    "many": {"systems": range(230), "cost": 0.001},
+    "many": {"systems": range(230), "cost": 0.0002},
+    "dear": {"systems": range(20), "cost": 0.01},
     "KN": {"procedure": ss.KN(pcs=0.9, delta=0.5, n0=5)},
     "two-stage": {"procedure": ss.Rinott(pcs=0.9, delta=0.7, n0=5)},
     "objects": {"systems": [Design(3), Design(4), Design(5)], "cost": 0.002},
@@ -79,7 +80,7 @@ def finish(selection):
     while requests[-1]:
         requests.append(step(selection))
     choice = selection.result()
-    return requests, choice.index, choice.table.to_dict(), choice.opportunity_cost, choice.reason
+    return requests, choice.index, choice.table.to_csv(), choice.opportunity_cost, choice.reason
 
 
 @pytest.fixture(scope="module")

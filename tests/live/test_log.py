@@ -171,7 +171,8 @@ def test_duplicates_are_named_and_counted_once(log):
     advice = ss.advise(log, cost=1)
     assert advice.table.runs.sum() == len(whole.data)
     assert f"line {len(lines) + 1} repeats line 5" in advice.notes[0]
-    log.write_text("".join([*lines, "1.0,0,2,77,ok\n"]), "utf-8")
+    system_and_run = ",".join(lines[4].split(",")[:3])
+    log.write_text("".join([*lines, f"{system_and_run},77,ok\n"]), "utf-8")
     for read in (lambda: run(log), lambda: ss.advise(log, cost=1)):
         with pytest.raises(ValueError, match=f"lines 5 and {len(lines) + 1} are duplicates"):
             read()

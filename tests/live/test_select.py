@@ -165,7 +165,7 @@ ss.select(model, list("abc"), cost=0.01, seed=3, log={str(log)!r})
     [
         ({"seed": 4}, "seeds"),
         ({"systems": "abc"}, "systems is"),
-        ({"systems": list("acb")}, "line 6"),
+        ({"systems": list("acb")}, "has 'b' as system 1"),
         ({"cost": None}, "cost"),
     ],
 )

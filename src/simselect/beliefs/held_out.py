@@ -10,7 +10,7 @@ from simselect.beliefs.warp import Warp
 from simselect.checks import Array
 
 _FEWEST = 10  # systems, below which the check says nothing
-_LITTLE = 0.1  # of the variance of the averages
+_LITTLE = 0.2  # of the variance of the averages. Shuffled features can explain over 0.1 by chance
 _UNLIKELY = 0.01
 
 

@@ -21,6 +21,7 @@ from simselect.beliefs.warp import Warp
 from simselect.checks import Array
 
 MOST_RUN, MOST_PAIRS = 5000, 250_000_000  # systems that were run; those times all the systems
+MOST_SYSTEMS = 1_000_000
 _PIECE = 512  # systems at a time
 _TINY = 1e-14  # a variance on the warped scale, which stands for none
 _QUANTILES = [0.5, 0.25, 0.1]  # of the gaps from the top, which are tried as widths of the warp
@@ -111,7 +112,7 @@ class Linked:
         return HeldOut(self._seen, self._averages, predicted, np.sqrt(variances), self.warp)
 
 
-def check_size(k: int, run: int) -> None:
+def _check_size(k: int, run: int) -> None:
     most = min(MOST_RUN, MOST_PAIRS // k)
     if run > most:
         raise ValueError(
@@ -124,7 +125,7 @@ def linked_belief(space: Space, table: Table, known: float, hyperprior: Hyperpri
     """Return the belief about the table's values. Choose the warp, and then fit the prior."""
     counts = table.counts
     seen = np.flatnonzero(counts)
-    check_size(table.k, len(seen))
+    _check_size(table.k, len(seen))
     stats = moments(table.k, table.system, table.values)
     if counts.max() > 1 and not cautious_sigmas(stats).any():
         means = _affine(space.features, seen, stats.means[seen])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from simselect.beliefs.features import Space
-from simselect.beliefs.linked import check_size
+from simselect.beliefs.linked import MOST_SYSTEMS
 from simselect.beliefs.table import Table
 from simselect.beliefs.variances import FIRST_STAGE
 from simselect.checks import Array
@@ -109,11 +109,11 @@ def check(request: Request, must_stop: bool) -> None:
         raise ValueError("cost and budget are both None, so nothing says when to stop; give either")
     if costs is not None and not (costs.all() or obstacles):
         raise ValueError("cost is 0 for some systems; give positive costs, or only a budget")
-    if request.features is not None:
-        check_size(request.setting.k, min(request.setting.k, _ROOM))
-
-
-_ROOM = 250  # systems that a study with features must be able to run
+    if request.features is not None and request.setting.k > MOST_SYSTEMS:
+        raise ValueError(
+            f"features takes at most {MOST_SYSTEMS:,} systems, but there are "
+            f"{request.setting.k:,}; list fewer, such as a coarser grid"
+        )
 
 
 def _posing(request: Request, given: int) -> Posing:

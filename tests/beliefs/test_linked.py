@@ -1,30 +1,32 @@
+"""The Gaussian process, against the whole covariance matrix updated run by run."""
+
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import stats
 from scipy.special import gamma, kv
-from simselect.correlated.draws import chances_and_risk
-from simselect.correlated.features import fill_gaps, spacings, spread_out, unit_cube
-from simselect.correlated.fitting import (
-    HYPERPRIORS,
-    LEVEL_VARIANCE,
-    Prior,
-    fit,
-    log_likelihood,
-    matern,
-)
-from simselect.correlated.held_out import HeldOut
-from simselect.correlated.lookahead import Lookahead
-from simselect.correlated.noise import best_smoothing, noise_variances
-from simselect.correlated.posterior import Posterior
-from simselect.correlated.threads import one_thread
 
-from simselect.sequential.spread import moments
+from simselect.beliefs.draws import chances_and_regret
+from simselect.beliefs.features import Space
+from simselect.beliefs.fitting import LEVEL_VARIANCE, Hyperprior, Prior, fit, log_likelihood, matern
+from simselect.beliefs.held_out import HeldOut
+from simselect.beliefs.linked import Linked, linked_belief
+from simselect.beliefs.table import Table
+from simselect.beliefs.threads import one_thread
+from simselect.beliefs.warp import Warp
+from simselect.questions.best import moves
 
+HYPERPRIOR = Hyperprior(length=0.3, spread=1, own_sd=0.1, warp_odds=4)
 PRIOR = Prior(np.array([0.3, 0.8]), 1.2, 0.2)
 
 
+def linked(points, seen, averages, errors, known=-np.inf):
+    counts, every_average, sigmas = np.zeros((3, len(points))) + [[0], [0], [1]]
+    counts[seen], every_average[seen], sigmas[seen] = 1, averages, errors**0.5
+    return Linked(points, PRIOR, Warp(), counts, every_average, sigmas, known)
+
+
 def case(k=30, n=12, known=-np.inf):
-    """Return a `Posterior`, and the mean and covariance from updating the whole matrix run by run."""
+    """Return a belief, and the mean and covariance from updating the whole matrix run by run."""
     rng = np.random.default_rng(1)
     points, every = rng.random((k, 2)), np.arange(k)
     seen, averages, errors = np.sort(rng.choice(k, n, False)), rng.normal(size=n), rng.random(n)
@@ -32,7 +34,7 @@ def case(k=30, n=12, known=-np.inf):
     for i, y, error in zip(seen, averages, errors, strict=True):
         gain = covariance[i] / (covariance[i, i] + error)
         mean, covariance = mean + gain * (y - mean[i]), covariance - np.outer(gain, covariance[i])
-    belief = Posterior(points, PRIOR, seen, averages, errors, known)
+    belief = linked(points, seen, averages, errors, known)
     return belief, mean, covariance, (points, seen, averages, errors)
 
 
@@ -61,7 +63,7 @@ def test_the_fit_finds_the_prior_that_made_the_data():
     points, every, errors = rng.random((500, 2)), np.arange(500), np.full(500, 0.01)
     covariance = true.covariance(points, every, every) - LEVEL_VARIANCE + np.diag(errors)
     averages = np.linalg.cholesky(covariance) @ rng.normal(size=500)
-    found = fit(points, averages, errors, HYPERPRIORS)
+    found = fit(points, averages, errors, HYPERPRIOR)
     assert np.abs(np.log(found.lengths / true.lengths)).max() < np.log(2)
     assert found.own_sd == pytest.approx(true.own_sd, rel=0.2)
 
@@ -70,62 +72,74 @@ def test_the_posterior_is_that_of_the_whole_matrix():
     belief, mean, covariance, _ = case(known=0.5)
     every = np.arange(31)
     assert belief.means == pytest.approx([*mean, 0.5])
-    assert belief.variances == pytest.approx([*np.diag(covariance), 0])
+    assert belief.sds**2 == pytest.approx([*np.diag(covariance), 0])
     assert belief.covariance(every, every) == pytest.approx(np.pad(covariance, (0, 1)))
 
 
 def test_held_out_errors_are_those_of_leaving_each_out():
     belief, _, _, (points, seen, averages, errors) = case()
-    _, misses, variances = belief.held_out()
     for j, i in enumerate(seen):
         rest = (np.delete(x, j) for x in (seen, averages, errors))
-        without = Posterior(points, PRIOR, *rest, -np.inf)
-        assert misses[j] == pytest.approx(averages[j] - without.means[i])
-        assert variances[j] == pytest.approx(without.variances[i] + errors[j])
+        without = linked(points, *rest)
+        assert belief.held_out.predicted[j] == pytest.approx(without.means[i])
+        assert belief.held_out.sds[j] ** 2 == pytest.approx(without.sds[i] ** 2 + errors[j])
 
 
-@pytest.mark.parametrize("known", [-np.inf, 1.5])
-def test_the_worth_of_a_run_is_just_below_the_integral(known):
-    belief, mean, covariance, _ = case(known=known)
-    ahead = Lookahead(belief, np.full(30, 0.5), np.ones(30), np.zeros(30, int), left=1)
-    worth = np.exp(ahead.worth(ahead.costs)[0])
-    z = np.linspace(-8, 8, 8001)
-    for i in np.argsort(-worth)[:10]:
-        after = mean + z[:, None] * covariance[i] / np.sqrt(covariance[i, i] + 0.5)
-        gains = np.maximum(after.max(axis=1), known) - max(mean.max(), known)
-        exact = integrate.trapezoid(gains * stats.norm.pdf(z), z)
-        assert 0.97 * exact < worth[i] < 1.0001 * exact
+def test_a_lead_moves_by_the_variance_that_the_runs_remove():
+    belief, _, covariance, _ = case()
+    pending = np.bincount([3, 3, 7], minlength=30)
+
+    def after(counts):
+        ran = np.flatnonzero(counts)
+        noisy = covariance[np.ix_(ran, ran)] + np.diag(belief.sigmas[ran] ** 2 / counts[ran])
+        return covariance - covariance[:, ran] @ np.linalg.solve(noisy, covariance[ran])
+
+    options = np.arange(1, 30)
+    for i, move in zip(options, moves(belief.compare(options, 0, pending), 5, 2), strict=True):
+        removed = after(pending) - after(pending + np.bincount([i] * 5 + [0] * 2, minlength=30))
+        assert move**2 == pytest.approx(removed[i, i] + removed[0, 0] - 2 * removed[0, i])
 
 
 @pytest.mark.parametrize(("k", "error"), [(30, 0.05), (900, 0.1)])
 def test_chances_and_risk_against_draws_from_the_whole_matrix(k, error):
     belief, mean, covariance, _ = case(k)
     draws = np.random.default_rng(2).multivariate_normal(mean, covariance, 8000, method="cholesky")
-    chances, risk = chances_and_risk(belief)
+    chances, risk = chances_and_regret(belief, int(mean.argmax()), np.ones(k + 1))
     assert risk == pytest.approx(draws.max(axis=1).mean() - mean.max(), rel=error)
     assert chances[:k] == pytest.approx(np.bincount(draws.argmax(1), minlength=k) / 8000, abs=0.03)
 
 
-def test_noise_that_differs_by_system_is_found_where_nothing_was_run():
-    rng, points = np.random.default_rng(0), np.linspace(0, 1, 200)[:, None]
-    sigma, system = np.exp(2 * points[:, 0]), np.repeat(np.arange(0, 200, 2), 4)
-    found = moments(200, system, rng.normal(0, sigma[system]))
-    ratio = np.sqrt(noise_variances(points, found, best_smoothing(points, found))) / sigma
-    assert ratio[1::2].min() > 1 / 1.7 and ratio[1::2].max() < 1.7
+def believed(features, system, values):
+    table = Table(len(features), system, values)
+    return linked_belief(Space(features), table, -np.inf, HYPERPRIOR)
+
+
+def test_waits_that_span_orders_of_magnitude_are_predicted_where_they_are_short():
+    rng, x = np.random.default_rng(0), np.linspace(0, 1, 60)
+    waits, system = np.exp(7 * x), np.repeat(np.arange(0, 60, 3), 3)
+    belief = believed(x[:, None], system, -waits[system] * rng.gamma(25, 1 / 25, len(system)))
+    assert -belief.warp.inverse(belief.means[8:57]) == pytest.approx(waits[8:57], rel=0.3)
+
+
+def test_an_exact_wage_bill_is_known_for_every_plan_but_a_curved_one_is_not():
+    staff = np.random.default_rng(0).integers(1, 9, (200, 3)).astype(float)
+    wages, system = staff @ [120, 300, 55.5], np.repeat(np.arange(12), 2)
+    belief = believed(staff, system, wages[system])
+    assert belief.means[:-1] == pytest.approx(wages) and not belief.sds.any()
+    assert believed(staff, system, wages[system] ** 1.01).sds.any()
 
 
 def test_only_the_order_of_a_feature_matters():
     x = np.array([3.0, 1, 2, 1, 5])
     odd = np.column_stack([1e-200 * x, np.exp(x), -x, np.full(5, 7), [0.3, 0.1 + 0.2] * 2 + [0.3]])
-    assert unit_cube(odd)[:, 0] == pytest.approx([2 / 3, 0, 1 / 3, 0, 1])
-    assert unit_cube(odd).shape == (5, 1)
+    assert Space(odd).points == pytest.approx(np.array([[2 / 3], [0], [1 / 3], [0], [1]]))
 
 
-def test_gaps_are_filled_by_width_and_not_by_count():
-    points, none = np.linspace(0, 1, 65)[:, None], np.zeros(65, bool)
-    assert sorted(spread_out(points, none, 5)) == [0, 16, 32, 48, 64]
-    spacing, huddled = spacings(points, 10)[5], np.arange(65) < 17
-    assert sorted(fill_gaps(points, huddled, spacing)) == [28, 40, 52, 64]
+def test_the_first_systems_are_spread_out_whichever_feature_is_idle():
+    grid = np.indices((20, 20, 20)).reshape(3, -1).T.astype(float)
+    first = grid[Space(grid).covering(16)]
+    for column in first.T:
+        assert len(set(column)) >= 14 and np.diff(np.unique(column)).max() <= 3
 
 
 def test_the_check_doubts_only_poor_predictions():

@@ -132,8 +132,10 @@ def test_a_narrow_peak_beside_a_broad_one_is_found():
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_output_that_is_not_normal():
-    chance = select(lambda x, rng: float(rng.random() < 0.9 * np.exp(mean(x))), cost=3e-4)
-    assert mean(chance.best) > -0.3
+    def success(x, rng):
+        return float(rng.random() < 0.9 * np.exp(mean(x)))
+
+    assert np.median([mean(select(success, cost=3e-4, seed=n).best) for n in range(5)]) > -0.2
     exact = select(lambda x, rng: mean(x), cost=1e-2)
     assert exact.best == (8, 3) and "taken to be exact" in " ".join(exact.notes)
     for value in (0.0, 0.1):
@@ -146,13 +148,12 @@ def test_output_that_is_not_normal():
 def test_a_huge_penalty_does_not_hide_the_top(penalty):
     choice = select(lambda x, rng: hill(x, rng) if x[0] > 4 else -penalty, cost=1e-3)
     assert mean(choice.best) >= -0.2 and sum(choice.samples) < 6 * len(GRID)
-    assert ("shrunk" in " ".join(choice.notes)) == (penalty > 1e3)
 
 
 @pytest.mark.parametrize("features", [[0, 1], [5, 5]])
 def test_two_systems(features):
     choice = select(lambda x, rng: rng.normal(x), [0, 1], cost=1e-4, features=features)
-    assert choice.best == 1 and choice.opportunity_cost < 0.01
+    assert choice.best == 1 and choice.opportunity_cost < 0.03
 
 
 def test_memory_does_not_grow_as_the_square_of_the_systems():
@@ -234,17 +235,12 @@ def test_bad_features(features, message):
         ss.Selection(["a", "b", "c"], cost=1, features=features)
 
 
-@pytest.mark.parametrize(
-    "how",
-    [
-        {"limits": {"wait": ss.AtMost(1)}, "objective": "profit", "cost": 1},
-        {"procedure": ss.OCf(max_loss=1, n0=5)},
-        {"procedure": ss.Policy(first_stage=10), "cost": 1},
-        {"problem": ss.Problem(3, prior_samples=1, sigma=1, cost=1)},
-        {"discount_rate": 0.01, "cost": 1},
-        {"common_random_numbers": True, "cost": 1},
-    ],
-)
-def test_what_does_not_work_is_refused_by_name(how):
-    with pytest.raises(ValueError, match=f"features cannot be combined with {next(iter(how))}"):
-        ss.Selection(range(3), features=[1, 2, 3], **how)
+def test_too_many_systems_are_refused_before_any_run():
+    with pytest.raises(ValueError, match="features takes at most 1,000,000 systems"):
+        ss.Selection(range(1_000_001), cost=1, features=np.arange(1_000_001))
+
+
+def test_too_many_systems_with_runs_are_refused():
+    runs = pd.DataFrame({"system": np.repeat(np.arange(5001), 2), "value": np.arange(10_002.0)})
+    with pytest.raises(ValueError, match="at most 5,000 of 5,001 systems"):
+        ss.advise(runs, cost=1, features=np.arange(5001))

@@ -42,7 +42,8 @@ def own_time(total: int) -> tuple[int, int, float, float]:
 
 def bytes_a_design(k: int) -> float:
     tracemalloc.start()
-    ss.select(lambda i, rng: rng.normal(i), range(k), cost=1, seed=1, progress=False)
+    policy = ss.Policy(first_stage=6)
+    ss.select(lambda i, rng: rng.normal(i), range(k), policy, cost=1, seed=1, progress=False)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / k

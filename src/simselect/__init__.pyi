@@ -41,6 +41,7 @@ from .rules.fixed_budget import FixedBudget
 from .rules.kg import KG
 from .rules.ll import LL
 from .rules.own import State
+from .rules.pde import Boundary
 from .sequential.policy import Policy, ll_allocation
 
 __version__: str
@@ -61,6 +62,7 @@ __all__ = [
     "IntegralSolution",
     "Interrupted",
     "KG",
+    "Boundary",
     "KN",
     "LL",
     "LatticeSolution",

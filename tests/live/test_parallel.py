@@ -218,5 +218,7 @@ def test_a_killed_worker_is_blamed_on_no_system():
         pytest.raises(ss.SimulationError, match="worker process died") as caught,
     ):
         run(fatal, executor=pool)
-    assert "0." not in str(caught.value) and 0.5 not in set(caught.value.selection.data.system.astype(float))
+    assert "0." not in str(caught.value) and 0.5 not in set(
+        caught.value.selection.data.system.astype(float)
+    )
     assert run(resume=caught.value.selection).data.equals(run().data)

@@ -4,13 +4,32 @@ This is ESP_b of Chick and Frazier (2012), with the computed boundary in place o
 "Boundary policies for many systems". For one system it is the optimal rule of the diffusion.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from simselect.checks import Array
 from simselect.jit import inline
-from simselect.lookup import look_up
+from simselect.lookup import look_up, tabulate
 from simselect.rules.boundaries import boundary_tables, discounted_widths, update_unit
 from simselect.rules.interface import Record, Records, RuleInputs, records
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """The rule "pde" with another boundary, as an allocation or as a stopping rule.
+
+    `function` takes an array of scaled variances s, and returns the boundary b(s) of the
+    standardized problem with no discounting.
+    """
+
+    function: Callable[[Array], Array]
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise ValueError(f"function is {self.function!r}; give a function of s")
 
 
 @inline
@@ -41,6 +60,14 @@ class SingleSystemBoundary(NamedTuple):
         return (width - abs(s.mu - other.mu)) * own.per_unit - 1e-12
 
 
-def start(given: str, inputs: RuleInputs) -> SingleSystemBoundary:
+def start(given: str | Boundary, inputs: RuleInputs) -> SingleSystemBoundary:
+    if isinstance(given, str):
+        tables = boundary_tables(inputs)
+    elif inputs.problem.discount_rate:
+        raise ValueError('a Boundary is for problems with no discount_rate; give "pde"')
+    else:
+        tables = np.array([tabulate(given.function)] * 2)
+        if not np.isfinite(tables).all():
+            raise ValueError("the boundary is not finite for every s > 0; give one that is")
     fields = "sigma unit per_unit above below next_t next_width"
-    return SingleSystemBoundary(records(inputs.problem.k, fields), boundary_tables(inputs))
+    return SingleSystemBoundary(records(inputs.problem.k, fields), tables)

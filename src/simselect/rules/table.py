@@ -34,6 +34,7 @@ SCORES: Table = {
     "kg-star": kg_star.start,
     "kg-star-approx": kg_approximate.start,
     "pde": pde.start,
+    pde.Boundary: pde.start,
     "pairwise": pairwise.start,
 }
 ALLOCATIONS: Table = SCORES | {

@@ -23,6 +23,7 @@ from simselect.rules.interface import RuleInputs, pick, reset
 from simselect.rules.kg import KG
 from simselect.rules.ll import LL
 from simselect.rules.own import Own, State, compiled
+from simselect.rules.pde import Boundary
 from simselect.rules.table import ALLOCATIONS, STOPPING_RULES, start_rules, starter
 from simselect.sequential import loop, one_system
 from simselect.sequential.ahead import Ahead
@@ -41,11 +42,11 @@ class Policy:
 
     Parameters
     ----------
-    allocation : str, KG, LL or function
+    allocation : str, KG, LL, Boundary or function
         Which system to sample next: "equal", "kg1", "kg-star", "kg-star-approx", "ll", "ll-star",
         "ocba", "pde", "pairwise" or, without discounting, "pde-gain" or "whittle". A function takes
         a `State` and returns the system's index.
-    stopping : str, KG, FixedBudget or function
+    stopping : str, KG, FixedBudget, Boundary or function
         When to stop: "kg1", "kg-star", "kg-star-approx", "eoc", "eoc-1", "pde" or "pairwise".
         A function takes a `State` and returns True to stop.
     max_samples : int, optional
@@ -72,8 +73,8 @@ class Policy:
     Policy(allocation='ll', stopping='eoc', max_samples=5400)
     """
 
-    allocation: str | KG | LL | Callable[[State], int] = "pairwise"
-    stopping: str | KG | FixedBudget | Callable[[State], bool] = "pairwise"
+    allocation: str | KG | LL | Boundary | Callable[[State], int] = "pairwise"
+    stopping: str | KG | FixedBudget | Boundary | Callable[[State], bool] = "pairwise"
     max_samples: int | None = None
     first_stage: int | None = None
     economic: ClassVar[bool] = True

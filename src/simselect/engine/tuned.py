@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 
 class Tuned(NamedTuple):
-    optimism: float = 2.5  # a batch commits to its runs, and is worth less than going on freely
+    optimism: float = 1.25  # a batch commits to its runs, and is worth less than going on freely
     repeats: float = 6  # runs of the first stage beyond each system's first
     first_share: float = 0.35  # of a budget, spread equally
-    widening: float = 2.0  # of the fitted prior's variance, in standard errors
+    widening: float = 4.0  # of the fitted prior's variance, in standard errors
     risk: float = 0.005  # of accepting a system wrongly in one test, summed over the systems
     proof_share: float = 0.15  # of the stake, or of the budget, that goes to establish the choice
     first_systems: float = 28  # of the first stage, with features

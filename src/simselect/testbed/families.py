@@ -41,6 +41,7 @@ TUNING = (
         loss=100,
         cost=1e-3,
     ),
+    _family("limit, unseen loss", 200, limited.rare_loss, chances=[0, 0.025], loss=100, cost=1e-3),
     _family("limit, heavy tail", 100, limited.heavy_tail, cost=0.01),
     _family("limit, budget", 100, limited.normal, k=10, budget=500),
     _family("flow line, dear", 30, grids.flow, cost=1e-3),

@@ -88,7 +88,7 @@ class Request:
 
 
 def check(request: Request, must_stop: bool) -> None:
-    """Refuse what cannot work. "Limits, budgets and shortlists" has the table of it."""
+    """Refuse what cannot work. The book's page on the API has the table of it."""
     needs, obstacles, costs = request.needs, request.obstacles, request.costs
     name, budget = type(request.procedure).__name__, request.budget is not None
     if not request.economic and needs == ["limits"]:

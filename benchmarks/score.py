@@ -3,7 +3,7 @@
     python benchmarks/score.py [--tuning] [--only TEXT] [--size 0.5] [--no-rivals] [--save FILE]
 
 `baseline.csv` is what `--save` wrote with that release's engine. It refused features with limits,
-and had those problems without their features.
+and had those problems without their features. It then refused one budget as too small.
 """
 
 import argparse

@@ -10,7 +10,7 @@ import pytest
 import simselect as ss
 
 PLANS = list(itertools.product(range(1, 13), repeat=2))
-LIMIT = {"objective": "wages", "minimize": True, "limits": {"wait": ss.AtMost(5, 0.25)}}
+LIMIT = {"objective": "wages", "minimize": True, "limits": {"wait": ss.AtMost(6, 0.25)}}
 
 
 def wages(plan):
@@ -21,7 +21,7 @@ def wait(plan):
     return 400 * 0.45 ** plan[0] + 150 * 0.4 ** plan[1]
 
 
-BEST = min((plan for plan in PLANS if wait(plan) <= 5), key=wages)
+BEST = min((plan for plan in PLANS if wait(plan) <= 6), key=wages)
 
 
 def day(plan, rng):
@@ -39,7 +39,7 @@ def usual():
 
 def test_it_finds_the_cheapest_plan_that_is_within_the_limit(usual):
     assert usual.best == BEST and np.count_nonzero(usual.samples) < len(PLANS) / 2
-    assert usual.table["mean"].tolist() == pytest.approx([wages(plan) for plan in PLANS])
+    assert usual.table["mean"].tolist() == [wages(plan) for plan in PLANS]
     assert usual.samples[usual.index] >= 30 and BEST in usual.shortlist()
 
 
@@ -49,8 +49,7 @@ def test_no_late_run_goes_to_a_plan_that_is_dearer_than_the_choice(usual):
 
 def test_with_a_budget():
     choice = select(budget=200)
-    assert wait(choice.best) <= 5 and wages(choice.best) < 1.03 * wages(BEST)
-    assert sum(choice.samples) <= 200
+    assert choice.best == BEST and sum(choice.samples) <= 200
 
 
 def test_too_small_a_budget_is_owned_up_to_in_the_first_line():

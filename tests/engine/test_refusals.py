@@ -18,7 +18,7 @@ ARGUMENTS = {
     "budget with no cost": {"budget": 100, "cost": None},
     "common_random_numbers": {"common_random_numbers": True},
     "problem": {"problem": ss.Problem(3, prior_samples=1, sigma=1, cost=1), "cost": None},
-    "discount_rate": {"discount_rate": 0.01},
+    "discount_rate": {"discount_rate": 0.01, "known_reward": 0},
     "known_reward": {"known_reward": 0},
     "parallel": {"parallel": 2},
     "minimize": {"minimize": True},
@@ -32,6 +32,7 @@ ARGUMENTS = {
 def listed():
     table = PAGE.read_text("utf-8").split("| This | Is refused with |")[1].split("\n\n")[0]
     table = table.replace("`", "").replace("a guarantee", "KN, a two-stage procedure")
+    table = table.replace(", which needs a known_reward", "")
     rows = re.findall(r"^\| (.*) \| (.*) \|$", table, re.M)
     return {frozenset((this, that)) for this, those in rows for that in those.split(", ")}
 

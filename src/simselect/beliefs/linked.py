@@ -157,8 +157,7 @@ def _affine(features: Array, seen: Any, values: Array) -> Array | None:
     if not fits or len(seen) < rank + _SPARE or rank < np.linalg.matrix_rank(x, rtol=1e-9):
         return None
     # Rounding must not make one system seem better than another of equal value.
-    step = 1e-8 * np.ptp(values)
-    return values[0] + step * np.round((means - values[0]) / step)
+    return values[0] + np.round(means - values[0], 8 - math.floor(math.log10(np.ptp(values))))
 
 
 def _warps(table: Table, means: Array) -> list[Warp]:

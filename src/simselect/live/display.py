@@ -46,7 +46,7 @@ def as_text(
     shown = best_rows(table, 20, minimize, chosen)
     columns = [["system", *shown.index], ["runs", *(f"{runs:,}" for runs in shown.runs)]]
     columns += _estimates(objective or "mean", shown["mean"], shown.low, shown.high)
-    if objective and (shown.low == shown.high).all():
+    if objective and (shown.low == shown.high).any() and not (shown.low < shown.high).any():
         columns.pop()
     elif "gap" in table:
         columns += _estimates("paired gap", shown.gap, shown.gap_low, shown.gap_high)

@@ -1,4 +1,4 @@
-"""Scoring families whose models are other people's: three from SimOpt, and a clinic in Ciw.
+"""Families whose models are other people's, or run in their simulator: SimOpt and Ciw.
 
 A model is run many times for each design, and a study draws its runs from that pool. So the pool's
 means are the truth. The pools take ten minutes to make, and need packages of their own:
@@ -21,6 +21,7 @@ DESIGNS: dict[str, list[Any]] = {
     "ore": list(itertools.product((70, 80, 90, 100), (90, 95, 100, 105, 110))),
     "facilities": [(x, x + more, x) for x in range(170, 250, 10) for more in (-20, 0, 20)],
     "clinic": list(itertools.product(range(1, 6), range(1, 7), range(2, 8), range(1, 4))),
+    "workshop": list(itertools.product(range(1, 9), range(2, 11), range(1, 9))),
 }
 WAGES = 180, 300, 800, 260  # a day, for clerks, nurses, doctors and pharmacists
 
@@ -79,6 +80,28 @@ def clinic(design: Any, stream: int) -> list[Any]:
     return [[-wages, wait] for wages, wait in days]
 
 
+def workshop(design: Any, stream: int) -> list[Any]:
+    """Jobs are inspected, repaired and tested, and a fifth go back for repair."""
+    import ciw
+
+    runs = []
+    for run in range(100):
+        ciw.seed(1000 * stream + run)
+        network = ciw.create_network(
+            arrival_distributions=[ciw.dists.PoissonIntervals([0.1, 0.0], [480, 9000], 9000)]
+            + [None] * 2,
+            service_distributions=[ciw.dists.Exponential(1 / mean) for mean in (22, 40, 18)],
+            routing=[[0.0, 0.9, 0.1], [0.0, 0.0, 1.0], [0.0, 0.2, 0.0]],
+            number_of_servers=[int(n) for n in design],
+        )
+        day = ciw.Simulation(network)
+        day.simulate_until_max_time(9000)
+        visits = day.get_all_records()
+        wait = sum(visit.waiting_time for visit in visits) / len({x.id_number for x in visits})
+        runs.append([-np.dot(design, (290, 370, 230)), wait])
+    return runs
+
+
 @functools.cache
 def _pool(name: str) -> np.ndarray:
     return np.load(POOLS / f"{name}.npy")
@@ -100,8 +123,8 @@ def _case(rng: Any, name: str, scale: float, limit: Any = None, **options: Any) 
     return Case(means[0], draw, options, (Bound(means[1], *limit),) if limit else (), scale)
 
 
-def families() -> list[Any]:
-    """Return the families whose pools have been made."""
+def families(tuning: bool = False) -> list[Any]:
+    """Return the families whose pools have been made. Only the clinic is for tuning."""
     from simselect.testbed.case import Family
 
     grid = {name: {"features": np.array(designs)} for name, designs in DESIGNS.items()}
@@ -110,17 +133,18 @@ def families() -> list[Any]:
         ("SimOpt iron ore", 200, "ore", 1e5, None, {"budget": 400}),
         ("SimOpt facilities", 100, "facilities", 100, (0.05, 0.01), {"cost": 0.02}),
         ("Ciw clinic", 40, "clinic", 1000, (10, 0.5), {"cost": 0.1} | grid["clinic"]),
+        ("Ciw workshop", 40, "workshop", 1000, (20, 1), {"cost": 0.1} | grid["workshop"]),
     ]
     return [
         Family(title, functools.partial(_case, name=name, scale=scale, limit=limit, **how), studies)
         for title, studies, name, scale, limit, how in posed
-        if (POOLS / f"{name}.npy").exists()
+        if (POOLS / f"{name}.npy").exists() and (name == "clinic") == tuning
     ]
 
 
 if __name__ == "__main__":
     POOLS.mkdir(parents=True, exist_ok=True)
-    models: list[Callable[[Any, int], list[Any]]] = [ore, facilities, inventory, clinic]
-    for model in models:
+    models: list[Callable[[Any, int], list[Any]]] = [ore, facilities, inventory, clinic, workshop]
+    for model in (x for x in models if not (POOLS / f"{x.__name__}.npy").exists()):
         pool = [model(design, j) for j, design in enumerate(DESIGNS[model.__name__])]
         np.save(POOLS / f"{model.__name__}.npy", np.array(pool, float))

@@ -93,7 +93,7 @@ def main() -> None:
     options = parser.parse_args()
     families = [
         family._replace(studies=max(round(options.size * family.studies), 2))
-        for family in (TUNING if options.tuning else [*SCORING, *outside.families()])
+        for family in [*(TUNING if options.tuning else SCORING), *outside.families(options.tuning)]
         if options.only in family.name
     ]
     if not (options.tuning or outside.families()):

@@ -21,6 +21,7 @@ from unittest import mock
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
+import outside
 import pandas as pd
 from scipy.special import digamma, zeta
 
@@ -28,11 +29,12 @@ import simselect as ss
 from simselect.beliefs.table import Moments, degrees_of_freedom, varies
 from simselect.engine.tuned import TUNED, Tuned
 from simselect.publishing.tables import markdown
+from simselect.testbed import families
 from simselect.testbed.case import Case
-from simselect.testbed.families import TUNING
 from simselect.testbed.quick import quick_study
 from simselect.testbed.scores import ratio
 
+TUNING = [*families.TUNING, *outside.families(tuning=True)]
 TOO_OFTEN = 0.05  # the share of a family's studies that may break a limit
 KINDS: dict[str, Callable[[Case], Any]] = {
     "all": lambda case: True,
@@ -48,6 +50,7 @@ NUMBERS = {
     "first_share": "budgets",
     "widening": "lists",
     "risk": "limits",
+    "test_optimism": "limits",
     "proof_share": "limits",
 }
 NUMBERS |= {name: "grids" for name in Tuned._fields if name not in NUMBERS}

@@ -89,6 +89,7 @@ class Posing:
             self.limits,
             (self._objective, self._limited),
             risk=tuned.risk,
+            test_optimism=tuned.test_optimism,
             affordable=affordable,
             cost=0.0 if price.costs is None else price.costs.max(),
             doubts=doubts,

@@ -12,6 +12,7 @@ class Tuned(NamedTuple):
     first_share: float = 0.35  # of a budget, spread equally
     widening: float = 4.0  # of the fitted prior's variance, in standard errors
     risk: float = 0.005  # of accepting a system wrongly in one test, summed over the systems
+    test_optimism: float = 3  # a further factor for a system that has yet to pass a test
     proof_share: float = 0.15  # of the stake, or of the budget, that goes to establish the choice
     first_systems: float = 28  # of the first stage, with features
     least_runs: float = 6  # of the choice, with features

@@ -39,6 +39,7 @@ class Within(Best):
 
     `believers` are for the objective and for the other outputs. `risk` is shared among the systems
     that were run. `affordable(i, stake)` gives the runs of system i that a stake can pay for.
+    A test that goes badly is cut short, so its gain counts `test_optimism` times.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Within(Best):
         believers: tuple[Believe, Believe],
         *,
         risk: float,
+        test_optimism: float,
         affordable: Callable[[int, float], float],
         cost: float,
         doubts: Doubts,
@@ -59,7 +61,7 @@ class Within(Best):
             for j in near_limits(table, limits)
         ]
         self._in_reach = len(near_limits(table, limits, OUT_OF_REACH))
-        self._limits, self._affordable = limits, affordable
+        self._limits, self._affordable, self._test_optimism = limits, affordable, test_optimism
         passed = np.all([np.ones(table.k, bool), *(test.passed for test in self._tests)], axis=0)
         super().__init__(table, believers[0](table, known, passed), doubts)
         if self._tests and not self.belief.sigmas.any():
@@ -83,7 +85,8 @@ class Within(Best):
         passes = np.all([passes for _, passes in found], axis=0)
         leads = np.where(passes, 0, np.maximum(self.belief.means[options] - self.level, 0))
         with np.errstate(divide="ignore"):
-            return chance + np.logaddexp(overturn, np.log(leads))
+            gains = chance + np.logaddexp(overturn, np.log(leads))
+        return np.where(passes, gains, gains + math.log(self._test_optimism))
 
     def _enough(self, system: int) -> int:
         """Return the runs that establish a system's limits.

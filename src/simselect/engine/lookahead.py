@@ -20,8 +20,9 @@ from simselect.questions.question import Assessment, Question
 _BATCHES = 3.0 ** np.arange(15)
 _SCREENED = 100  # options that are scored again after each step, beyond those that it may run
 _STAGE = 10  # a stage adds one run in so many
+_LEFT = 4  # and spends one in so many of those that a budget has left
 _STEPS = 4  # times in a stage that the rates are found anew
-_GROWTH = 4  # and to any one system, one run in so many
+_GROWTH = 4  # a stage adds to any one system one run in so many
 _FALL = 10  # it leaves out runs whose rate is so many times below the best
 
 
@@ -54,7 +55,7 @@ class LookAhead:
         return first_stage(table, pending, systems, self._first_stage or each, tuned.repeats, cost)
 
     def stage_size(self, made: int) -> int:
-        return 1 + made // _STAGE
+        return 1 + int(min(made / _STAGE, self._price.horizon(made) / _LEFT))
 
     @one_thread()
     def next_runs(self, table: Table, pending: Any, size: int) -> list[int]:
@@ -69,7 +70,7 @@ class LookAhead:
         price = self._price
         horizon = price.horizon(int(counts.sum() + pending.sum()))
         owed = question.owed(pending)
-        unhurried = price.costs is not None or 2 * len(owed) < horizon < math.inf
+        unhurried = price.costs is not None or _LEFT * len(owed) < horizon < math.inf
         if owed and not unhurried:
             return owed[: 1 + (counts + pending)[owed[0]] // _GROWTH]
         weights, options = price.weights(len(counts)), np.arange(len(counts) + 1)

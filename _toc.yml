@@ -53,6 +53,7 @@ parts:
       - file: book/practice/limits-and-budgets
       - file: book/practice/thousands
       - file: book/practice/features
+      - file: book/practice/confirming
   - caption: The boundary in depth
     numbered: 1
     chapters:

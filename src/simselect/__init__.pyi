@@ -28,6 +28,8 @@ from .guarantees.slippage import ocf_slippage_bound
 from .guarantees.two_stage import OCf, ProcedureS, Rinott
 from .live.advice import Advice, advise
 from .live.choice import Choice
+from .live.confirmation import Confirmation, confirm
+from .live.intervals import Interval
 from .live.running import Interrupted, SimulationError, select
 from .live.selection import Selection
 from .montecarlo.estimate import Estimate
@@ -53,6 +55,9 @@ __all__ = [
     "BuildAdvice",
     "CapExceeded",
     "Choice",
+    "Confirmation",
+    "Interval",
+    "confirm",
     "Configuration",
     "CorrelatedPolicy",
     "DiscreteSolution",

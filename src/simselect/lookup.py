@@ -31,7 +31,9 @@ def look_up(table: Array, x: float) -> float:
 @functools.lru_cache(maxsize=32)
 def tabulate(function: Callable[[Array], Array]) -> Array:
     """Return the coefficients of a cubic through four Chebyshev points of each cell."""
-    edges = ((_FIRST + np.arange((2 * _OCTAVES << _BITS) + 1)) << _SHIFT).view(np.float64)
+    edges = ((_FIRST + np.arange((2 * _OCTAVES << _BITS) + 1, dtype=np.int64)) << _SHIFT).view(
+        np.float64
+    )
     u = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
     values = function(edges[:-1, None] + np.diff(edges)[:, None] * u)
     return np.linalg.solve(np.vander(u, increasing=True), values.T).T.copy()

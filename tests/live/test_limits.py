@@ -245,3 +245,14 @@ def test_a_limit_of_zero_can_be_met():
 
 def test_a_small_budget_accepts_what_is_plainly_within_the_limit():
     assert run(limits={"wait": ss.AtMost(50)}, budget=12, cost=None).best == 2
+
+
+@pytest.mark.parametrize("name", ["$ per day_$", "_wait"])
+def test_any_name_of_an_output_is_plotted_as_it_is(name):
+    def simulate(system, rng):
+        return {"profit": rng.normal(system), name: rng.normal(system)}
+
+    choice = ss.select(simulate, [0, 1], objective="profit", limits={name: ss.AtMost(2)}, budget=20)
+    ax = choice.plot(Figure().subplots())
+    ax.figure.draw_without_rendering()
+    assert ax.get_legend().get_texts()[0].get_text().startswith(name)

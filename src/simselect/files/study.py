@@ -41,6 +41,8 @@ def join(files: Mapping[str, Runs], whole: Source) -> Reading:
     logs = [runs.settings for runs in parts if runs.settings]
     if len({log.minimize for log in logs} - {None}) > 1:
         raise ValueError("the logs differ in minimize; give logs of one study")
+    if len({frozenset(log.limits or ()) for log in logs}) > 1 and not whole.options.limited:
+        raise Unclear("the logs differ in their limits; say with limits which hold", "limits")
     table, labels = _stack(parts)
     alike = len({str(label).casefold() for label in labels}) == 1
     if len(parts) > 1 and not how and alike and all(map(is_lone, parts)):

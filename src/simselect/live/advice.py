@@ -21,7 +21,7 @@ from simselect.live.batches import as_counts, gain
 from simselect.live.display import as_text, limit_lines, money, not_established, worth
 from simselect.live.economics import as_rewards, costs_only
 from simselect.live.features import with_all_systems
-from simselect.live.given import limited_outputs, options_for
+from simselect.live.given import limited_outputs, options_for, with_own_names
 from simselect.live.goal import Goal, checked_goal, limits_from
 from simselect.live.independence import dependence
 from simselect.live.plots import plot
@@ -246,10 +246,10 @@ def advise(
     }
     goal = checked_goal(objective, limits)
     notes: list[str] = []
-    read = read_runs(runs, options_for(reading, goal), notes)
+    read = read_runs(with_own_names(runs, goal), options_for(reading, goal), notes)
     notes += dependence(read)
     if features is not None:
-        read, features = with_all_systems(read, features)
+        read, features = with_all_systems(read, features, ordered=bool(system_column))
     if limits is None and read.runs.settings and read.runs.settings.limits:
         goal = goal._replace(limits=limits_from(read.runs.settings.limits))
         notes.append("The limits are those of the log.")

@@ -79,6 +79,10 @@ class Choice:
     def _name(self) -> str | None:
         return None if self.index is None else self.table.index[self.index]
 
+    def question(self) -> tuple[Goal, bool]:
+        """:meta private: The objective and limits, and whether less is better."""
+        return self._goal, self._minimize
+
     @property
     def held_out(self) -> pd.DataFrame | None:
         """With `features`, the check of the fitted prior. Otherwise None.

@@ -11,7 +11,7 @@ from simselect.beliefs.features import checked_features
 from simselect.checks import Array
 from simselect.files.names import names_of
 from simselect.files.study import Reading
-from simselect.live.given import places_in_list
+from simselect.live.matching import places_in_list
 from simselect.live.systems import listed
 
 
@@ -35,13 +35,33 @@ def features_of(features: Any, systems: Any, names: Sequence[str]) -> Array:
                 "give features.loc[systems.index], or an array to go by place"
             )
         return rows
-    labels = pd.Index(names_of(list(features.index)))
-    if _is_labelled(features) and set(labels) == set(names):
-        return rows[labels.get_indexer(pd.Index(names))]
-    return rows
+    return rows[_by_label(features, names)]
 
 
-def with_all_systems(read: Reading, features: Any) -> tuple[Reading, Array]:
+def _by_label(features: pd.DataFrame | pd.Series, names: Sequence[str]) -> Any:
+    """Return the row for each name. Rows go by place if no label is a name, or they only count."""
+    labels, places = pd.Index(names_of(list(features.index))), np.arange(len(names))
+    counting = [str(place) for place in places]
+    found = labels.get_indexer(pd.Index(names))
+    if not _is_labelled(features):
+        if list(labels) == counting or found.min() < 0:
+            return places
+        if set(names) == set(counting) and (found != places).any():
+            raise ValueError(
+                "the index of features has the systems' numbers in another order; give "
+                "features.loc[systems] to go by label, or an array to go by place"
+            )
+    if found.max() < 0:
+        return places
+    if found.min() < 0:
+        raise ValueError(
+            f"features has the label {labels.difference(names)[0]!r}, which is no system's name, "
+            f"and none for {names[found.argmin()]!r}; correct it, or give an array to go by place"
+        )
+    return found
+
+
+def with_all_systems(read: Reading, features: Any, ordered: bool) -> tuple[Reading, Array]:
     """Return the table with a system for each row of `features`, whether or not it was run."""
     if isinstance(features, str | Path):
         features = _from_file(Path(features))
@@ -58,7 +78,7 @@ def with_all_systems(read: Reading, features: Any) -> tuple[Reading, Array]:
         names = [x if i in named else f"{x}: {names[i]}" for i, x in enumerate(read.names)]
         return read._replace(names=names), rows
     try:
-        places = places_in_list(read, systems, names)
+        places = places_in_list(read, systems, names, ordered=ordered)
     except ValueError as error:
         raise ValueError(
             f"features does not fit the table: {error}. Give features a row for every system, "

@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 
 from simselect.files.log_format import Entry
-from simselect.files.model import Label, Options, Unclear, listing, output_column
-from simselect.files.names import one_line
-from simselect.files.numerals import level
+from simselect.files.model import Options, Unclear, listing, output_column
 from simselect.files.reading import read_runs
 from simselect.files.study import Reading
 from simselect.live.goal import Goal
 from simselect.live.independence import dependence
+from simselect.live.matching import places_in_list
 
 UNPAIRED = (
     "The systems were given different numbers of runs, so their runs cannot be paired, and are "
@@ -42,12 +41,28 @@ def _as_list(names: str | Sequence[str] | None) -> list[str]:
     return [str(name) for name in given if name not in (None, "")]
 
 
+def with_own_names(runs: Any, goal: Goal) -> Any:
+    """Give back their names to the outputs that `Choice.data` has had to rename."""
+    if isinstance(runs, list | tuple):
+        return [with_own_names(one, goal) for one in runs]
+    if not isinstance(runs, pd.DataFrame) or "value (output)" not in runs:
+        return runs
+    if "value" not in (goal.objective, *goal.limits):
+        return runs
+    return runs.drop(columns="value", errors="ignore").rename(columns={"value (output)": "value"})
+
+
 def limited_outputs(read: Reading, goal: Goal) -> pd.DataFrame:
     """Return a column for each output that has a limit."""
     rows = read.runs.rows
     for name in goal.limits:
         if output_column(name) not in rows:
             raise ValueError(f"some of the runs have no output {name!r}, which has a limit")
+        if name == "value" and rows[output_column(name)].equals(rows["value"]):
+            raise ValueError(
+                "the column 'value' has a limit, but is a copy of the objective; "
+                "remove it, and give that name to the output's own column"
+            )
     return pd.DataFrame({name: rows[output_column(name)] for name in goal.limits}, rows.index)
 
 
@@ -57,15 +72,18 @@ def given_runs(
     goal: Goal,
     systems: Sequence[Any],
     names: list[str],
+    features: pd.DataFrame | None,
     notes: list[str],
 ) -> tuple[list[Entry], Reading]:
     """Return the table's runs, numbered from 0 for each system, and how they were read."""
-    read = _read(runs, options_for({} if reading is None else reading, goal), names, notes)
+    options = options_for({} if reading is None else reading, goal)
+    read = _read(with_own_names(runs, goal), options, names, notes)
     notes += dependence(read)
     rows = read.runs.rows
     rows = rows.sort_values("stream", kind="stable") if read.paired else rows
     outputs = limited_outputs(read, goal).loc[rows.index].to_numpy().tolist()
-    places = places_in_list(read, systems, names)
+    ordered = bool(options.system_column)
+    places = places_in_list(read, systems, names, ordered=ordered, features=features)
     made: Counter[int] = Counter()
     entries = []
     for system, value, others in zip(rows.system, rows.value.tolist(), outputs, strict=True):
@@ -88,54 +106,7 @@ def _read(runs: Any, options: Options, names: list[str], notes: list[str]) -> Re
         raise Unclear(f"{question}. {remedy}", *question.needed) from None
 
 
-def places_in_list(read: Reading, systems: Sequence[Any], names: list[str]) -> dict[int, int]:
-    """Find each of the table's systems in the list: by its name, or else by its parameters."""
-    by_name: dict[str, list[int]] = {}
-    for i, name in enumerate(names):
-        by_name.setdefault(level(name), []).append(i)
-    fields = [_fields(system) for system in systems]
-    places: dict[int, int] = {}
-    for j in read.runs.rows.system.unique().tolist():
-        name, label = read.names[j], read.runs.labels[j]
-        found = [i for i in by_name.get(level(name), ()) if names[i] == name]
-        found = found or by_name.get(level(name), [])
-        found = found or [i for i, own in enumerate(fields) if _fits(label, own)]
-        if len(found) != 1 or found[0] in places.values():
-            problem = "is not" if not found else "cannot be told from another"
-            raise ValueError(
-                f"runs has the system {name!r}, which {problem} among {listing(names, 6)}; name it "
-                "as the list does, or by the same parameters, or leave its rows out"
-            )
-        places[j] = found[0]
-    return places
-
-
-def _fields(system: Any) -> dict[str | int, str]:
-    """Return a system's parameters by name or, if they have none, by place."""
-    if hasattr(system, "_asdict"):
-        system = system._asdict()
-    if isinstance(system, Mapping | pd.Series):
-        pairs: Any = ((one_line(str(key)).casefold(), value) for key, value in system.items())
-    elif isinstance(system, tuple | list | np.ndarray):
-        pairs = enumerate(system)
-    elif getattr(system, "__dict__", None):
-        return _fields(vars(system))
-    else:
-        pairs = [(0, system)]
-    return {key: level(one_line(str(value))) for key, value in pairs}
-
-
-def _fits(label: Label, fields: dict[str | int, str]) -> bool:
-    if not label:
-        return False
-    if 0 in fields or not label[0][0]:
-        return [level(x) for _, x in label] == list(fields.values())
-    # A tool's export may record settings that the systems do not, but it must identify them.
-    shared = [(fields[name.casefold()], level(x)) for name, x in label if name.casefold() in fields]
-    return bool(shared) and all(own == its for own, its in shared)
-
-
 def stream_key(entries: Sequence[Entry]) -> tuple[int, ...]:
     """Return what sets a study's random streams apart from any that made the runs it was given."""
-    given = sorted(entry.sample for entry in entries if entry.given)
+    given = sorted((*entry.sample, *entry.others.values()) for entry in entries if entry.given)
     return (0, zlib.crc32(np.array(given, "<f8").tobytes())) if given else ()

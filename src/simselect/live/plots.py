@@ -32,7 +32,7 @@ def _plot_limit(
     ax.axvspan(
         limit.limit - limit.tolerance, limit.limit + limit.tolerance, color="#E69F00", alpha=0.2
     )
-    ax.axvline(limit.limit, color="#D55E00", linestyle="--", label=f"{output} {limit}")
+    line = ax.axvline(limit.limit, color="#D55E00", linestyle="--")
     shown = best_rows(table, 50, False, chosen)
     columns = ["runs", "mean", "low", "high", *output_columns(output)]
     for name, runs, y, bottom, top, x, left, right in shown[columns].itertuples():
@@ -46,7 +46,9 @@ def _plot_limit(
             ax.annotate(f"{name} ({runs:,})", (x, y), (5, 5), **style)
     ax.set_xlabel(f"mean {output}, with its 95% interval; runs in brackets", parse_math=False)
     ax.set_ylabel(objective, parse_math=False)
-    ax.legend()
+    # The text is set afterwards, because a legend drops a label that starts with an underscore.
+    (text,) = ax.legend([line], ["limit"]).get_texts()
+    text.set(text=f"{output} {limit}", parse_math=False)
     if len(shown) < len(table):
         ax.set_title(f"The likeliest {len(shown)} of {len(table):,} systems")
     return ax

@@ -62,6 +62,7 @@ class Record:
         resume: "Record | None",
         runs: Any,
         reading: Mapping[str, Any] | None,
+        features: pd.DataFrame | None,
         notes: list[str],
     ) -> list[Entry]:
         """Agree on the names and settings, and return the runs so far. Nothing is written yet."""
@@ -84,7 +85,7 @@ class Record:
         self._in_log = {entry.sample[:2] for entry in logged}
         table: list[Entry] = []
         if runs is not None:
-            table, read = given_runs(runs, reading, self._goal, systems, names, notes)
+            table, read = given_runs(runs, reading, self._goal, systems, names, features, notes)
             if self.settings.common_random_numbers and not read.paired:
                 notes.append(
                     "The table's runs were not read as paired, so their differences are as noisy as "

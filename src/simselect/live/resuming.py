@@ -45,6 +45,12 @@ def agreed(
     return now._replace(seed=agreed_seed)
 
 
+def _alike(a: Entry, b: Entry) -> bool:
+    """Compare the outputs that two runs both have. A spreadsheet may have rounded the log."""
+    pairs = [(x, b.others[name]) for name, x in a.others.items() if name in b.others]
+    return all(math.isclose(x, y, rel_tol=1e-6) for x, y in [(a.sample[2], b.sample[2]), *pairs])
+
+
 def merged(
     table: list[Entry], logged: list[Entry], resumed: list[Entry], goal: Goal
 ) -> list[Entry]:
@@ -53,12 +59,10 @@ def merged(
     for entry in (*logged, *resumed):
         by_run.setdefault(entry.sample[:2], entry)
     if table and by_run:
-        then = {run: entry.sample[2] for run, entry in by_run.items() if entry.given}
-        now = {entry.sample[:2]: entry.sample[2] for entry in table}
-        # A spreadsheet may have rounded the log, and a crash may have cut it among the given runs.
-        agree = all(
-            math.isclose(x, now.get(run, math.nan), rel_tol=1e-6) for run, x in then.items()
-        )
+        then = {run: entry for run, entry in by_run.items() if entry.given}
+        now = {entry.sample[:2]: entry for entry in table}
+        agree = all(run in now and _alike(entry, now[run]) for run, entry in then.items())
+        # A crash may have cut the log among the given runs.
         if not (agree and len(then) in (len(now), len(by_run))):
             raise ValueError(
                 "runs is not the table that this study began with; leave it out, since the study "

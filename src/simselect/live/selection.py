@@ -93,7 +93,8 @@ class Selection:
     runs : DataFrame or path, or a list of them, optional
         Runs that are already made, in any table that `advise` reads. They count toward neither the
         cost, the budget nor `max_samples`. The table names the systems as the list does, or by
-        their parameters. It is only read.
+        their parameters. For tuples, those are the columns of `features`, or else go in the order of
+        `system_column`. It is only read.
     reading : dict, optional
         The arguments of `advise` that say how to read `runs`, such as `system_column`.
     features : array or DataFrame, optional
@@ -148,6 +149,7 @@ class Selection:
         if not isinstance(resume, Selection | None):
             raise ValueError(NOT_RESUMABLE)
         k, paired = len(named.names), bool(common_random_numbers)
+        rows = None if features is None else features_of(features, systems, named.names)
         request = checked_request(
             procedure,
             Setting(k, problem, problem is not None, cap, paired, self.parallel or 1),
@@ -157,7 +159,7 @@ class Selection:
             cost=cost,
             discount_rate=discount_rate,
             known_reward=known_reward,
-            features=None if features is None else features_of(features, systems, named.names),
+            features=rows,
         )
         settings = log_settings(request, self.goal, self._sign, runs is not None)
         self.record = record = Record(named, self.goal, settings, log)
@@ -166,7 +168,10 @@ class Selection:
         self._in_error, self._announced = False, MANY_RUNS
         with record.locked(create=False):
             notes: list[str] = []
-            entries = record.earlier(seed, resume.record if resume else None, runs, reading, notes)
+            former = resume.record if resume else None
+            has_names = isinstance(features, pd.DataFrame) and runs is not None
+            described = pd.DataFrame(rows, columns=features.columns) if has_names else None
+            entries = record.earlier(seed, former, runs, reading, described, notes)
             self._warn(notes)  # first, so that nothing is cut from the log if warnings are errors
             self._start(request, entries)
 

@@ -42,6 +42,10 @@ def read(source: Source) -> Runs | None:
     outputs = [settings.objective or "", *outputs_of(source.rows, settings.format)]
     objective = (settings.objective and source.options.value_column) or outputs[0]
     if objective != outputs[0]:  # the log's costs and limits are for another question
+        source.notes.append(
+            f"The log's objective is {outputs[0]!r}, so its cost, its limits and whether to "
+            f"minimize were not applied to {objective!r}."
+        )
         paired = settings.common_random_numbers
         settings = LogSettings(3, settings.seed, k, None, paired, objective=objective)
     limited = source.options.limited or [bound[0] for bound in settings.limits or ()]

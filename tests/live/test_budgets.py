@@ -36,10 +36,11 @@ def test_a_budget_needs_no_units():
     assert scaled.marginal_value == pytest.approx(2.0**40 * first.marginal_value)
 
 
-def test_the_marginal_value_is_near_the_cost_at_which_the_pairwise_policy_stops():
-    choice = run(budget=100)
-    for factor, action in ((0.5, "continue"), (2, "stop")):
-        advice = ss.advise(choice.data, cost=factor * choice.marginal_value, budget=10**6)
+def test_the_marginal_value_is_the_cost_at_which_the_look_ahead_stops():
+    choice = run(budget=20)
+    for factor, action in ((0.95, "continue"), (1.05, "stop")):
+        # With too few runs left for six of each, the pairwise policy does not take over.
+        advice = ss.advise(choice.data, cost=factor * choice.marginal_value, budget=5)
         assert advice.action == action
     assert sum(run(budget=10**5, cost=1e-3).samples) < 1000
 

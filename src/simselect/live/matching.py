@@ -46,7 +46,8 @@ class _Parameters:
         its = {name.casefold(): level(x) for name, x in label}
         columns = tuple(its)
         if columns not in self._indexes:
-            self._indexes[columns] = index = defaultdict(lambda: defaultdict(list))
+            index: Any = defaultdict(lambda: defaultdict(list))
+            self._indexes[columns] = index
             for i, own in enumerate(self._fields):
                 if shared := tuple(name for name in columns if name in own):
                     index[shared][tuple(own[name] for name in shared)].append(i)

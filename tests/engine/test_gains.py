@@ -7,7 +7,7 @@ import pytest
 
 import simselect as ss
 from simselect.beliefs.chances import chances_of_best, expected_regret
-from simselect.beliefs.independent import Independent
+from simselect.beliefs.independent import Independent, with_fitted_prior
 from simselect.beliefs.table import Table, moments
 from simselect.engine.default import DEAR
 from simselect.questions.acceptance import Acceptance
@@ -68,3 +68,12 @@ def test_no_prior_makes_a_fifth_round_gain_more_than_the_bound():
 
     most = max(value(t, 5) - value(t, 4) for t in np.geomspace(0.1, 50, 40))
     assert 0.99 < most / (DEAR / math.sqrt(math.pi)) < 1
+
+
+def test_among_thousands_an_overestimate_of_the_noise_leaves_doubt_about_the_means():
+    rng, k = np.random.default_rng(0), 5000
+    values = rng.normal(0, 1.3, k)
+    leaders = np.argsort(-values)[:6]  # whose repeats fall back, and so overstate the noise
+    stats = moments(k, np.append(np.arange(k), leaders), np.append(values, np.ones(6)))
+    belief = with_fitted_prior(stats, -math.inf, widening=4)
+    assert belief.sds[:-1].min() > 0.8

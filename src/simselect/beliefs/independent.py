@@ -62,7 +62,9 @@ def with_fitted_prior(stats: Moments, known: float, widening: float) -> Independ
     if k == 1 or not (stats.counts.all() and sigmas.all()):
         return Independent(stats.means, sigmas, stats.counts, known)
     noise, total = np.mean(sigmas**2 / stats.counts), stats.means.var(ddof=1)
-    variance = max(total - noise, 0) + widening * math.sqrt(2 / (k - 1)) * max(total, noise)
+    # However many the systems, the noise may be known from few repeats, and those of lucky leaders.
+    share = max(widening * math.sqrt(2 / (k - 1)), 0.5)
+    variance = max(total - noise, 0) + share * max(total, noise)
     prior_runs = sigmas**2 / variance
     runs = stats.counts + prior_runs
     means = stats.means + prior_runs / runs * (stats.means.mean() - stats.means)
